@@ -1,0 +1,33 @@
+"""Exact characteristic and minimal polynomials of Toeplitz-like, Hankel-like and Toeplitz+Hankel-like matrices.
+
+The public interface is the names below, `algos.theory` and `algos.lab`. Everything else may change.
+"""
+
+from algos.api.constructors import (
+    from_dense,
+    hankel,
+    hankel_like,
+    toeplitz,
+    toeplitz_like,
+    toeplitz_plus_hankel_like,
+)
+from algos.api.matrix import Matrix
+from algos.api.result import Result
+from algos.api.solve import charpoly, minpoly
+from algos.errors import InputError, NotGenericError, UnsupportedError
+
+__all__ = [
+    "InputError",
+    "Matrix",
+    "NotGenericError",
+    "Result",
+    "UnsupportedError",
+    "charpoly",
+    "from_dense",
+    "hankel",
+    "hankel_like",
+    "minpoly",
+    "toeplitz",
+    "toeplitz_like",
+    "toeplitz_plus_hankel_like",
+]

@@ -1,0 +1,103 @@
+"""The matrix that users hold."""
+
+from typing import Any
+
+import numpy as np
+
+from algos.api.domain import Domain
+from algos.errors import InputError
+from algos.fields import Field
+from algos.integers.matrix import IntegerMatrix
+from algos.methods.dense import refuse_if_too_large
+from algos.structured import toeplitz_plus_hankel
+from algos.structured.base import Structured
+from algos.structured.detect import Dense, structured
+
+
+class Matrix:
+    """A square structured matrix, from `toeplitz`, `hankel`, `from_dense` or one of their kin. It never changes.
+
+    >>> import algos
+    >>> A = algos.toeplitz([1, 2, 3], field=7) + algos.hankel([1, 0, 0], field=7)
+    >>> A
+    <3x3 toeplitz+hankel-like matrix over GF(7)>
+    >>> (A @ [1, 1, 1]).tolist()
+    [0, 5, 6]
+    """
+
+    # So that `array @ matrix` and `array + matrix` are refused, and not tried entry by entry.
+    __array_ufunc__ = None
+
+    def __init__(self, domain: Domain, core: Structured | Dense | IntegerMatrix | None) -> None:
+        self._domain, self._core = domain, core  # the core of the 0 x 0 matrix is None
+
+    def __repr__(self) -> str:
+        kind = self._core.structure if isinstance(self._core, Structured) else "square"
+        return f"<{self.shape[0]}x{self.shape[1]} {kind} matrix over {self._domain}>"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        n = self._core.n if self._core else 0
+        return n, n
+
+    def _classify(self) -> tuple[str, int]:
+        if self._core is None:
+            return "toeplitz-like", 0
+        if isinstance(self._core, IntegerMatrix):
+            return self._core.classify()
+        core = structured(self._core)
+        return core.structure, core.displacement.rank
+
+    @property
+    def structure(self) -> str:
+        """The class: "toeplitz-like", "hankel-like" or "toeplitz+hankel-like"."""
+        return self._classify()[0]
+
+    @property
+    def displacement_rank(self) -> int:
+        """The true rank of the displacement, under the operator of the class."""
+        return self._classify()[1]
+
+    @property
+    def T(self) -> "Matrix":
+        return Matrix(self._domain, self._core and self._core.transposed)
+
+    def to_dense(self) -> Any:
+        """A galois array if the field came from galois; else a numpy array, of Python integers if there is no field."""
+        refuse_if_too_large(self.shape[0])
+        return self._domain.exported(self._core.to_dense() if self._core else np.zeros((0, 0), np.int64))
+
+    def __add__(self, other: "Matrix") -> "Matrix":
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        self._domain.refuse_other(other._domain)
+        if self.shape != other.shape:
+            raise InputError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
+        domain = self._domain if self._domain.galois else other._domain
+        x, y = self._core, other._core
+        if x is None or y is None:
+            return Matrix(domain, None)
+        if isinstance(x, IntegerMatrix) or isinstance(y, IntegerMatrix):
+            assert isinstance(x, IntegerMatrix) and isinstance(y, IntegerMatrix)
+            return Matrix(domain, IntegerMatrix(x.n, _sum, (x, y), x.row_norm + y.row_norm))
+        return Matrix(domain, _sum(x.field, x, y))
+
+    def __matmul__(self, block: Any) -> Any:
+        """The product by a vector, or by a block with n rows."""
+        if isinstance(block, Matrix):
+            raise InputError("the right side of @ must be a vector or a dense block; use B.to_dense()")
+        entries, n = self._domain.elements(block, "the block"), self.shape[0]
+        if entries.ndim not in (1, 2) or len(entries) != n:
+            raise InputError(
+                f"cannot multiply a matrix of shape {self.shape} by a block of shape {entries.shape}"
+            )
+        if self._core is None or not entries.size:
+            return self._domain.exported(entries)
+        vectors = np.ascontiguousarray(entries.reshape(n, -1).T)
+        return self._domain.exported(self._core.apply(vectors).T.reshape(entries.shape))
+
+
+def _sum(field: Field, x: Structured | Dense, y: Structured | Dense) -> Structured | Dense:
+    if isinstance(x, Dense) or isinstance(y, Dense):
+        return Dense(field, field.add(x.to_dense(), y.to_dense()))
+    return toeplitz_plus_hankel.add(x, y)

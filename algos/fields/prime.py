@@ -1,0 +1,62 @@
+"""Prime fields, and the rings of integers modulo a prime power that lift them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from algos.fields.base import Field
+from algos.fields.residues import OwnRoots, Remainders, Residues, primes_needed
+from algos.kernels import rings
+
+NARROW_LIMIT = 2**30
+
+
+class IntegersModulo(Field):
+    """The integers modulo prime^exponent. Only with exponent 1 may one eliminate."""
+
+    def __init__(self, prime: int, exponent: int = 1) -> None:
+        self.characteristic, self.degree = prime, 1
+        self.order = modulus = prime**exponent
+        reciprocal = (2**64 - 1) // modulus
+        if modulus < NARROW_LIMIT:
+            carry = 2**32 % modulus
+            self.dtype, self.ring = (
+                np.int32,
+                rings.Narrow(modulus, reciprocal, carry, (carry << 32) // modulus),
+            )
+        else:
+            carry = 2**64 % modulus
+            quotient = ((carry << 64) // modulus + 2**63) % 2**64 - 2**63
+            self.dtype, self.ring = np.int64, rings.Wide(modulus, reciprocal, carry, quotient)
+        self._residues: dict[int, Residues] = {}
+
+    def __repr__(self) -> str:
+        return f"GF({self.order})" if self.is_field else f"Z/{self.order}"
+
+    @property
+    def is_field(self) -> bool:
+        return self.order == self.characteristic
+
+    def has_roots(self, points: int) -> bool:
+        """Whether a transform of this many points runs in the field itself."""
+        return (
+            self.is_field
+            and self.order < NARROW_LIMIT
+            and (self.order - 1) % (1 << (points - 1).bit_length()) == 0
+        )
+
+    def residues(self, points: int, terms: int) -> Residues:
+        return self.remainders(0 if self.has_roots(points) else primes_needed(terms * (self.order - 1) ** 2))
+
+    def remainders(self, count: int) -> Residues:
+        """Through `count` transform primes, or with none through the field's own roots."""
+        if count not in self._residues:
+            self._residues[count] = (
+                Remainders(self.order, self.dtype, count) if count else OwnRoots(self.order)
+            )
+        return self._residues[count]
+
+
+@lru_cache(maxsize=32)
+def prime_field(prime: int) -> IntegersModulo:
+    return IntegersModulo(prime)

@@ -1,0 +1,221 @@
+"""Fast products of polynomials and polynomial matrices over any field, in the open, so that spectra can be reused.
+
+Polynomials lie along the last axis of an array, by ascending degree. There are two kinds of product:
+
+    full     interpolate(multiply(evaluate(a), evaluate(b)), length)       len(a) + len(b) - 1 <= points
+    middle   middle(multiply(evaluate(a), window(b, stop)), length)        len(a) + length - 1 <= points
+
+A middle product gives the coefficients stop - length, ..., stop - 1 of a b. Its factors may come in either order.
+"""
+
+from functools import lru_cache
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from algos import meter, threads
+from algos.errors import UnsupportedError
+from algos.fields.base import Field
+from algos.fields.channel import Channel
+from algos.fields.residues import MAX_POINTS, OwnRoots, Residues
+from algos.kernels import Array, pointwise, spectra
+from algos.kernels.buffers import aligned
+from algos.kernels.ntt import GROUP
+from algos.kernels.vector import LANES
+
+# Transforms have 2^k, 1.25 * 2^k or 1.5 * 2^k points. More blocks would cost more to mix than they save.
+_BLOCK_COUNTS = (1, 3, 5)
+_DETERMINANT_WORDS = 1 << 19
+
+
+def _power_of_two(at_least: int) -> int:
+    return max(GROUP, 1 << (at_least - 1).bit_length())
+
+
+@lru_cache(maxsize=4096)
+def points_for(length: int) -> int:
+    return min(blocks * _power_of_two(-(-length // blocks)) for blocks in _BLOCK_COUNTS)
+
+
+def transform(field: Field, length: int, terms: int) -> "Transform":
+    """A transform of at least `length` points, for coefficients that are sums of at most `terms` products."""
+    if length > MAX_POINTS:
+        raise UnsupportedError(
+            f"this needs a transform of {length:,} points, and the limit is {MAX_POINTS:,}"
+        )
+    points = points_for(length)
+    return _transform(field.residues(points, terms), points)
+
+
+class Spectrum(NamedTuple):
+    """The values of an array of polynomials, in each channel."""
+
+    values: list[Array]
+    shape: tuple[int, ...]
+
+
+class _Mixing(NamedTuple):
+    """One way between coefficients and nodes."""
+
+    size: int
+    weights: list[Array]  # by channel
+    multiplications: int  # for one polynomial in one channel
+
+
+class Transform:
+    def __init__(self, residues: Residues, points: int) -> None:
+        self.residues, self.points = residues, points
+        self._channels: tuple[Channel, ...] = residues.channels
+        self._arguments = [lane.arguments(points) for lane in self._channels]
+        self._size = points & -points
+        # Two half-size nodes skip a level of butterflies on the empty half of a short factor.
+        self._middle_size = max(GROUP, min(self._size, points // 2))
+        self._mixings: dict[tuple[str, int, int], _Mixing] = {}
+
+    def _mixing(self, kind: str, size: int, length: int) -> _Mixing:
+        key = (kind, size, blocks := -(-length // size))
+        if key not in self._mixings:
+            weights = [lane.weights(kind, self.points // size, blocks, size) for lane in self._channels]
+            butterflies = self.points // 2 * (size.bit_length() - 1)
+            self._mixings[key] = _Mixing(size, weights, butterflies + size * int((weights[0] >= 0).sum()))
+        return self._mixings[key]
+
+    def _forward(self, polynomials: Array, start: int, mixing: _Mixing) -> Spectrum:
+        shape = polynomials.shape[:-1]
+        entries = prod(shape)
+        parts = self.residues.split(np.ascontiguousarray(polynomials).reshape(entries, polynomials.shape[-1]))
+        values = [aligned(entries * self.points) for _ in parts]
+        for spectrum, part, weights, arguments in zip(
+            values, parts, mixing.weights, self._arguments, strict=True
+        ):
+            work = entries * mixing.multiplications
+            threads.spread(
+                spectra.forward, entries, work, spectrum, part, start, weights, mixing.size, 0, *arguments
+            )
+        return Spectrum(values, shape)
+
+    def _backward(self, spectrum: Spectrum, length: int, skip: int, mixing: _Mixing, blocks: int) -> Array:
+        entries = prod(spectrum.shape)
+        stacked = np.empty((len(self._channels), entries, length), np.int32)
+        for part, values, weights, arguments in zip(
+            stacked, spectrum.values, mixing.weights, self._arguments, strict=True
+        ):
+            work = entries * mixing.multiplications
+            threads.spread(
+                spectra.backward, entries, work, part, values, skip, weights[:blocks], mixing.size, *arguments
+            )
+        return self.residues.join(stacked).reshape(*spectrum.shape, length)
+
+    def evaluate(self, polynomials: Array) -> Spectrum:
+        """The result also serves every shorter transform that has the same `residues`."""
+        length = max(polynomials.shape[-1], 1)
+        return self._forward(
+            polynomials, 0, self._mixing("evaluate", min(self._size, _power_of_two(length)), length)
+        )
+
+    def interpolate(self, spectrum: Spectrum, length: int) -> Array:
+        mixing = self._mixing("interpolate", self._size, self.points)
+        return self._backward(spectrum, length, 0, mixing, -(-length // self._size))
+
+    def window(self, polynomials: Array, stop: int) -> Spectrum:
+        start = stop - self.points
+        if not isinstance(self.residues, OwnRoots) or not polynomials.flags.c_contiguous:
+            polynomials, start = polynomials[..., max(start, 0) : stop], min(start, 0)
+        return self._forward(polynomials, start, self._mixing("window", self._middle_size, self.points))
+
+    def middle(self, spectrum: Spectrum, length: int) -> Array:
+        mixing = self._mixing("middle", self._middle_size, length)
+        return self._backward(spectrum, length, -length % mixing.size, mixing, len(mixing.weights[0]))
+
+    def multiply(self, left: Spectrum, right: Spectrum, onto: Spectrum | None = None) -> Spectrum:
+        """Matrix products over the last two axes, added in place to `onto` if it is given."""
+        *batch, rows, inner = left.shape
+        columns, matrices = right.shape[-1], prod(batch) * self.points // LANES
+        words = matrices * rows * columns * LANES
+        result = onto or Spectrum([aligned(words) for _ in self._channels], (*batch, rows, columns))
+        for out, x, y, (_, p, p_inverse) in zip(
+            result.values, left.values, right.values, self._arguments, strict=True
+        ):
+            sizes = rows, inner, columns, onto is not None
+            threads.spread(pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse)
+        return result
+
+    def _convolution(self, width: int, length: int) -> tuple[int, list[tuple[Any, ...]]]:
+        """The multiplications for one row, and the kernel's arguments for each channel."""
+        size = self._middle_size
+        inward, outward = self._mixing("evaluate", size, width), self._mixing("middle", size, length)
+        channels = zip(inward.weights, outward.weights, self._arguments, strict=True)
+        work = inward.multiplications + self.points + outward.multiplications
+        return work, [(into, out, -length % size, size, *arguments) for into, out, arguments in channels]
+
+    def convolve(self, rows: Array, window: Spectrum, length: int) -> Array:
+        """The middle product of each row by one polynomial, in one pass through the cache."""
+        count, (work, arguments) = len(rows), self._convolution(rows.shape[1], length)
+        stacked = np.empty((len(arguments), count, length), np.int32)
+        for i, part in enumerate(self.residues.split(np.ascontiguousarray(rows))):
+            threads.spread(
+                spectra.convolve, count, count * work, stacked[i], part, window.values[i], *arguments[i]
+            )
+        return self.residues.join(stacked)
+
+    def iterate(self, blocks: Array, window: Spectrum) -> None:
+        """Fill blocks[1:], each with the convolutions of the rows of the block before it."""
+        _, count, length = blocks.shape
+        if not isinstance(self.residues, OwnRoots) or (count > 1 and threads.available() > 1):
+            for k in range(1, len(blocks)):
+                blocks[k] = self.convolve(blocks[k - 1], window, length)
+            return
+        # The kernel takes rows in order, so its output may run ahead of its input in the same array.
+        rows, (work, arguments) = blocks.reshape(-1, length), self._convolution(length, length)
+        spectra.convolve(rows[count:], rows, window.values[0], *arguments[0], 0, len(rows) - count)
+        meter.count(work * (len(rows) - count))
+
+    def determinant(self, field: Field, matrix: Array, length: int) -> Array:
+        """The determinant of a polynomial matrix, from its values. The field must have its own roots."""
+        m, (table, p, p_inverse) = len(matrix), self._arguments[0]
+        entries, span = np.ascontiguousarray(matrix).reshape(m * m, -1), matrix.shape[-1]
+        mixing = self._mixing("evaluate", min(self._size, _power_of_two(span)), span)
+        size, nodes = mixing.size, self.points // mixing.size
+        # Starting from 2^(32 (m-1)) leaves the one factor 1/2^32 that `interpolate` expects.
+        scale = pow(2**32, m - 1, p)
+        values = np.full(self.points, scale, np.int32)
+
+        def evaluate_nodes(bounds: tuple[int, int]) -> None:
+            first, last = bounds
+            points, share = (last - first) * size, values[first * size : last * size]
+            spectrum = aligned(m * m * points)
+
+            def evaluate() -> None:
+                work = m * m * mixing.multiplications * (last - first) // nodes
+                weights = mixing.weights[0][first:last]
+                threads.spread(
+                    spectra.forward,
+                    m * m,
+                    work,
+                    spectrum,
+                    entries,
+                    0,
+                    weights,
+                    size,
+                    first,
+                    table,
+                    p,
+                    p_inverse,
+                )
+
+            evaluate()
+            work = points * sum(k * (2 * (m - k) - 1) + (m - k - 1) + 10 for k in range(m))
+            threads.spread(pointwise.determinants, points // LANES, work, share, spectrum, m, p, p_inverse)
+            zeros = (share == 0).nonzero()[0]
+            if len(zeros):  # perhaps only a pivot was zero
+                evaluate()
+                at_points = spectrum.reshape(-1, m, m, LANES)
+                exact = [field.determinant(at_points[k // LANES, :, :, k % LANES]) for k in zeros]
+                share[zeros] = field.scale(pow(2**32, -1, p), np.array(exact, np.int32))
+
+        threads.each(evaluate_nodes, threads.ranges(nodes, m * m * self.points // _DETERMINANT_WORDS))
+        return self.interpolate(Spectrum([values], ()), length)
+
+
+_transform = lru_cache(maxsize=256)(Transform)

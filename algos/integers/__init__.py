@@ -1,0 +1,1 @@
+"""Matrices over the integers, through their images modulo primes."""

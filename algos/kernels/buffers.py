@@ -1,0 +1,45 @@
+"""Aligned storage and vector copies."""
+
+import numpy as np
+from numba.extending import register_jitable
+
+from algos.kernels import Array
+from algos.kernels.compiler import kernel
+from algos.kernels.vector import LANES, Memory, Value, emitted, strips
+
+# numpy asks the system for huge pages from this size up, and numba does not.
+_HUGE_WORDS = 1 << 20
+
+
+@register_jitable
+def scratch(words: int) -> Array:
+    """int32 storage that starts on a cache line, so that no vector straddles two."""
+    return _align(np.empty(words + LANES, np.int32), words)
+
+
+@register_jitable
+def _align(storage: Array, words: int) -> Array:
+    skip = (-np.int64(storage.ctypes.data) >> 2) & (LANES - 1)
+    return storage[skip : skip + words]
+
+
+@kernel
+def _small_aligned(words: int) -> Array:
+    return scratch(words)
+
+
+def aligned(words: int) -> Array:
+    """`scratch`, for callers in Python."""
+    return _small_aligned(words) if words < _HUGE_WORDS else scratch(words)
+
+
+@emitted
+def copy(target: Memory, target_at: Value, source: Memory, source_at: Value, length: Value) -> None:
+    for offset, count in strips(length):
+        target.store(target_at + offset, source.load(source_at + offset, count), count)
+
+
+@emitted
+def clear(target: Memory, at: Value, length: Value) -> None:
+    for offset, count in strips(length):
+        target.store(at + offset, target.load(at + offset, count) & 0, count)

@@ -1,0 +1,91 @@
+"""The decorators that compile kernels, and their disk cache.
+
+numba's own cache watches only the file that defines a function, so a changed callee leaves stale code,
+and its index can be corrupted by two processes that compile at once. Here each compiled function is one
+file, written atomically, and named after every kernel source, the compiler and the CPU.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def source_digest(folder: Path) -> str:
+    digest = hashlib.sha256(
+        repr((sys.version, numba.__version__, llvmlite.__version__, np.__version__)).encode()
+    )
+    for path in sorted(folder.glob("*.py")):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest()[:20]
+
+
+# Taken at import: it must describe the code that was loaded, even if the files change afterwards.
+_SOURCES = source_digest(Path(__file__).parent)
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("CHARLAB_CACHE") or platformdirs.user_cache_dir("charlab")) / _SOURCES
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("algos").warning("charlab: compiling kernels for this machine; later runs reuse them.")
+
+
+class _KernelCache(NullCache):
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:20]
+        return cache_folder() / f"{self._name}-{key}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(OSError):
+            stored = self._path(signature, context.codegen()).read_bytes()
+            checksum, payload = stored[:32], stored[32:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return CompileResult._rebuild(context, *pickle.loads(payload))
+        _announce()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        path = self._path(signature, compiled.codegen)
+        payload = serialize.dumps(compiled._reduce())
+        # With no writable cache the kernels still run; they compile again in the next process.
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f".{uuid.uuid4().hex}")
+            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+            draft.replace(path)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile an entry point on first use, for each ring it meets."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = _KernelCache(f"{function.__module__}.{function.__name__}")
+    return dispatcher
+
+
+def routine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that only kernels call. It may not allocate, and so counts no references."""
+    return numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function)

@@ -1,0 +1,166 @@
+"""Linear algebra at every point of a spectrum, with one point in each lane.
+
+Products are Montgomery's: each brings a factor 1/2^32, which the next transform takes out.
+"""
+
+from collections.abc import Callable
+
+from algos.kernels import Array
+from algos.kernels.buffers import scratch
+from algos.kernels.compiler import kernel
+from algos.kernels.lanes import TERMS_PER_FOLD, Spread, Sum, montgomery, montgomery_product, normalise, trim
+from algos.kernels.vector import LANES, Memory, Value, Variable, emitted, has_32_wide_registers, loop, when
+
+_TILE_ROWS, _TILE_COLUMNS = (2, 4) if has_32_wide_registers() else (1, 2)
+# Matrices eliminated side by side, to share one inversion for each pivot.
+_SHARED_INVERSION = 8
+
+
+def _products(
+    rows: list[Memory], columns: list[Memory], stride: Value | int, inner: Value, p: Value, p_inverse: Value
+) -> list[Value]:
+    """Each contiguous row times each column, whose entries are `stride` words apart."""
+    sums = [Sum() for _ in range(len(rows) * len(columns))]
+    for start in loop(0, inner, TERMS_PER_FOLD):
+        for k in loop(start, inner.minimum(start + TERMS_PER_FOLD)):
+            left = [Spread.of(row.load(k * LANES)) for row in rows]
+            for j, column in enumerate(columns):
+                y = Spread.of(column.load(k * stride))
+                for i, x in enumerate(left):
+                    sums[i * len(columns) + j].add(x, y)
+        for total in sums:
+            total.fold(p)
+    return [normalise(montgomery(total.total(), p, p_inverse), p) for total in sums]
+
+
+def _tile(height: int, width: int) -> Callable[..., None]:
+    def tile(
+        result: Memory, result_at: Value, columns: Value, left: Memory, left_at: Value, inner: Value,
+        right: Memory, right_at: Value, stride: Value, adding: Value, p: Value, p_inverse: Value,
+    ) -> None:  # fmt: skip
+        p = p.splat()
+        rows = [left + (left_at + inner * (i * LANES)) for i in range(height)]
+        panel = [right + (right_at + j * LANES) for j in range(width)]
+        for index, value in enumerate(_products(rows, panel, stride, inner, p, p_inverse.splat())):
+            place = result + (result_at + (columns * (index // width) + index % width) * LANES)
+            total = Variable(value)
+            with when(adding.like(0).below(adding)):
+                total.value = trim(value + place.load(), p)
+            place.store(0, total.value)
+
+    return emitted(tile)
+
+
+_full_tile, _row_tile, _column_tile, _single = (
+    _tile(_TILE_ROWS, _TILE_COLUMNS), _tile(1, _TILE_COLUMNS), _tile(_TILE_ROWS, 1), _tile(1, 1),
+)  # fmt: skip
+
+
+@emitted
+def _pack(panel: Memory, right: Memory, at: Value, inner: Value, columns: Value) -> None:
+    for k in loop(0, inner):
+        for j in range(_TILE_COLUMNS):
+            panel.store((k * _TILE_COLUMNS + j) * LANES, right.load(at + (k * columns + j) * LANES))
+
+
+@kernel
+def multiply(
+    result: Array, left: Array, right: Array, rows: int, inner: int, columns: int, adding: bool,
+    p: int, p_inverse: int, first: int, last: int,
+) -> None:  # fmt: skip
+    """result (+)= left right / 2^32, for the matrices first..last of three flat spectra."""
+    panel = scratch(inner * _TILE_COLUMNS * LANES)
+    tall, wide = rows - rows % _TILE_ROWS, columns - columns % _TILE_COLUMNS
+    for matrix in range(first, last):
+        j = 0
+        while j < columns:
+            source, at, stride = right, (matrix * inner * columns + j) * LANES, columns * LANES
+            if j < wide and rows > 4 * _TILE_ROWS:
+                _pack(panel, right, at, inner, columns)
+                source, at, stride = panel, 0, _TILE_COLUMNS * LANES
+            i = 0
+            while i < rows:
+                out, row = ((matrix * rows + i) * columns + j) * LANES, (matrix * rows + i) * inner * LANES
+                if i < tall and j < wide:
+                    _full_tile(
+                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
+                    )
+                elif j < wide:
+                    _row_tile(
+                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
+                    )
+                elif i < tall:
+                    _column_tile(
+                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
+                    )
+                else:
+                    _single(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
+                i += _TILE_ROWS if i < tall else 1
+            j += _TILE_COLUMNS if j < wide else 1
+
+
+@emitted
+def _factor_step(spectrum: Memory, at: Value, m: Value, step: Value, p: Value, p_inverse: Value) -> None:
+    """Finish row `step` of U and column `step` of L, but for the division by the pivot."""
+    p, p_inverse, matrix = p.splat(), p_inverse.splat(), spectrum + at
+
+    def update(i: Value, j: Value) -> None:
+        (known,) = _products([matrix + i * m * LANES], [matrix + j * LANES], m * LANES, step, p, p_inverse)
+        place = matrix + (i * m + j) * LANES
+        place.store(0, trim(place.load() + p - known, p))
+
+    for j in loop(step, m):
+        update(step, j)
+    for i in loop(step + 1, m):
+        update(i, step)
+
+
+@emitted
+def _divide_by_pivots(
+    values: Memory, spectrum: Memory, first: Value, count: Value, m: Value, step: Value, partial: Memory,
+    one: Value, p: Value, p_inverse: Value,
+) -> None:  # fmt: skip
+    """Multiply the pivots into `values`, and divide their columns by them, with one inversion for all."""
+    modulus, one = p.splat(), one.splat()
+
+    def times(x: Value, y: Value) -> Value:
+        return trim(montgomery_product(x, y, modulus, p_inverse.splat()), modulus)
+
+    def entry(index: Value, row: Value) -> Memory:
+        return spectrum + (((first + index) * m + row) * m + step) * LANES
+
+    def safe_pivot(index: Value) -> Value:
+        pivot = entry(index, step).load()
+        return pivot.below(1).choose(one, pivot)
+
+    product = Variable(one)
+    for index in loop(0, count):
+        place = values + (first + index) * LANES
+        place.store(0, times(place.load(), entry(index, step).load()))
+        partial.store(index * LANES, product.value)
+        product.value = times(product.value, safe_pivot(index))
+    inverse = Variable(one)
+    for bit in loop(0, 30):
+        with when(p.like(0).below((p - 2) >> bit & 1)):
+            inverse.value = times(inverse.value, product.value)
+        product.value = times(product.value, product.value)
+    for done in loop(0, count):
+        index = count - 1 - done
+        reciprocal = times(inverse.value, partial.load(index * LANES))
+        inverse.value = times(inverse.value, safe_pivot(index))
+        for row in loop(step + 1, m):
+            entry(index, row).store(0, times(entry(index, row).load(), reciprocal))
+
+
+@kernel
+def determinants(
+    values: Array, spectrum: Array, m: int, p: int, p_inverse: int, first: int, last: int
+) -> None:
+    """Multiply `values` by det / 2^(32 m), overwriting the spectrum. There is no pivoting: a zero pivot gives 0."""
+    partial = scratch(_SHARED_INVERSION * LANES)
+    for base in range(first, last, _SHARED_INVERSION):
+        count = min(_SHARED_INVERSION, last - base)
+        for step in range(m):
+            for matrix in range(base, base + count):
+                _factor_step(spectrum, matrix * m * m * LANES, m, step, p, p_inverse)
+            _divide_by_pivots(values, spectrum, base, count, m, step, partial, (1 << 32) % p, p, p_inverse)

@@ -1,0 +1,185 @@
+"""Transforms of many polynomials at once, at any multiple of a block of points.
+
+A transform of c blocks first mixes the coefficient blocks by a small matrix of `weights` (times 2^32),
+then transforms each mixed block as a node of the tree in `ntt`. The weights make it an evaluation, an
+interpolation or either half of a middle product. A spectrum has the shape (points / 16, entries, 16), so
+that the matrices at 16 points lie together. Its values are in [0, p).
+"""
+
+from algos.kernels import Array
+from algos.kernels.buffers import clear, copy, scratch
+from algos.kernels.compiler import kernel, routine
+from algos.kernels.lanes import Spread, Sum, montgomery, normalise, trim
+from algos.kernels.ntt import convolve_block, merge_block, split_block
+from algos.kernels.vector import LANES, Memory, Value, Variable, emitted, loop
+
+# Entries are transformed a few at a time, so that the spectrum is read and written in long runs.
+_BATCH_WORDS = 1 << 16
+_BATCH_ENTRIES = 16
+
+
+@emitted
+def _weighted_sum(
+    target: Memory,
+    at: Value,
+    blocks: Memory,
+    start: Value,
+    size: Value,
+    weights: Memory,
+    row: Value,
+    p: Value,
+    p_inverse: Value,
+) -> None:
+    p = p.splat()
+    for offset in loop(0, size, LANES):
+        total = Sum()
+        for block in loop(0, weights.row_length):
+            weight = Spread.uniform(weights.row(row).repeat(block))
+            total.add(Spread.of(blocks.load(start + block * size + offset)), weight)
+        # At most 5 terms below 2p^2 leave a high word below 2.5p.
+        target.store(at + offset, normalise(montgomery(total.total(), p, p_inverse.splat()), p))
+
+
+@emitted
+def _plain_sum(
+    target: Memory, at: Value, blocks: Memory, start: Value, size: Value, count: Value, p: Value
+) -> None:
+    p = p.splat()
+    for offset in loop(0, size, LANES):
+        total = Variable(blocks.load(start + offset))
+        for block in loop(1, count):
+            total.value = trim(total.value + blocks.load(start + block * size + offset), p + p)
+        target.store(at + offset, trim(total.value, p))
+
+
+@routine
+def _mix(
+    target: Array,
+    at: int,
+    blocks: Array,
+    start: int,
+    size: int,
+    weights: Array,
+    row: int,
+    p: int,
+    p_inverse: int,
+) -> None:
+    """One block of sums of weights[row] times blocks with values in [0, 2p). A negative weight marks a row of ones."""
+    if weights[row, 0] < 0:
+        _plain_sum(target, at, blocks, start, size, weights.shape[1], p)
+    else:
+        _weighted_sum(target, at, blocks, start, size, weights, row, p, p_inverse)
+
+
+@routine
+def _read_window(target: Array, polynomials: Array, entry: int, start: int) -> None:
+    """Fill `target` with the coefficients from degree `start`; those out of range are zero."""
+    length = polynomials.shape[1]
+    lead = min(max(-start, 0), target.size)
+    held = max(min(length - start, target.size) - lead, 0)
+    clear(target, 0, lead)
+    copy(target, lead, polynomials, entry * length + start + lead, held)
+    clear(target, lead + held, target.size - lead - held)
+
+
+@routine
+def _write_window(
+    polynomials: Array,
+    entry: int,
+    skip: int,
+    blocks: Array,
+    start: int,
+    spare: Array,
+    weights: Array,
+    p: int,
+    p_inverse: int,
+) -> None:
+    """Mix blocks of the size of `spare` into one entry, less the first `skip` coefficients."""
+    length, size = polynomials.shape[1], spare.size
+    for row in range(weights.shape[0]):
+        low, high = max(row * size - skip, 0), min((row + 1) * size - skip, length)
+        if high - low == size:
+            _mix(polynomials, entry * length + low, blocks, start, size, weights, row, p, p_inverse)
+        else:
+            _mix(spare, 0, blocks, start, size, weights, row, p, p_inverse)
+            copy(polynomials, entry * length + low, spare, low + skip - row * size, high - low)
+
+
+@emitted
+def _scatter(
+    spectrum: Memory, entries: Value, first: Value, batch: Memory, count: Value, points: Value, p: Value
+) -> None:
+    for offset in loop(0, points, LANES):
+        for entry in loop(0, count):
+            value = normalise(batch.load(entry * (points + LANES) + offset), p.splat())
+            spectrum.store(offset * entries + (first + entry) * LANES, value)
+
+
+@emitted
+def _gather(
+    spectrum: Memory, entries: Value, first: Value, batch: Memory, count: Value, points: Value
+) -> None:
+    for offset in loop(0, points, LANES):
+        for entry in loop(0, count):
+            value = spectrum.load(offset * entries + (first + entry) * LANES)
+            batch.store(entry * (points + LANES) + offset, value)
+
+
+@kernel
+def forward(
+    spectrum: Array, polynomials: Array, start: int, weights: Array, size: int, first_node: int,
+    table: Array, p: int, p_inverse: int, first: int, last: int,
+) -> None:  # fmt: skip
+    """The spectra of entries first..last, from their coefficients of degree `start` and up."""
+    points = weights.shape[0] * size
+    step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
+    batch, window = scratch(step * (points + LANES)), scratch(weights.shape[1] * size)
+    for base in range(first, last, step):
+        count = min(step, last - base)
+        for entry in range(count):
+            _read_window(window, polynomials, base + entry, start)
+            for row in range(weights.shape[0]):
+                at = entry * (points + LANES) + row * size
+                _mix(batch, at, window, 0, size, weights, row, p, p_inverse)
+                split_block(batch, at, size, first_node + row, table, p)
+        _scatter(spectrum, polynomials.shape[0], base, batch, count, points, p)
+
+
+@kernel
+def backward(
+    polynomials: Array, spectrum: Array, skip: int, weights: Array, size: int,
+    table: Array, p: int, p_inverse: int, first: int, last: int,
+) -> None:  # fmt: skip
+    """The coefficients of entries first..last, from their spectra."""
+    points = weights.shape[1] * size
+    step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
+    batch, spare = scratch(step * (points + LANES)), scratch(size)
+    for base in range(first, last, step):
+        count = min(step, last - base)
+        _gather(spectrum, polynomials.shape[0], base, batch, count, points)
+        for entry in range(count):
+            at = entry * (points + LANES)
+            for node in range(weights.shape[1]):
+                merge_block(batch, at + node * size, size, node, table, p)
+            _write_window(polynomials, base + entry, skip, batch, at, spare, weights, p, p_inverse)
+
+
+@kernel
+def convolve(
+    results: Array, polynomials: Array, spectrum: Array, weights_in: Array, weights_out: Array, skip: int, size: int,
+    table: Array, p: int, p_inverse: int, first: int, last: int,
+) -> None:  # fmt: skip
+    """`forward`, a product by the spectrum of one polynomial, and `backward`, without storing a spectrum."""
+    length, window_length = polynomials.shape[1], weights_in.shape[1] * size
+    blocks, window = scratch(weights_in.shape[0] * size), scratch(window_length)
+    spare = window[:size]
+    for entry in range(first, last):
+        if length < window_length:
+            _read_window(window, polynomials, entry, 0)
+        for node in range(weights_in.shape[0]):
+            if length < window_length:
+                _mix(blocks, node * size, window, 0, size, weights_in, node, p, p_inverse)
+            else:
+                _mix(blocks, node * size, polynomials, entry * length, size, weights_in, node, p, p_inverse)
+            convolve_block(blocks, node * size, size, node, spectrum, table, p, p_inverse)
+        _write_window(results, entry, skip, blocks, 0, spare, weights_out, p, p_inverse)

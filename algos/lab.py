@@ -1,0 +1,69 @@
+"""What experiments need beyond `charpoly` and `minpoly`: bare runs, measurements, and single building blocks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from algos.api.constructors import MAX_SIZE
+from algos.api.domain import domain_of
+from algos.api.matrix import Matrix
+from algos.api.solve import run
+from algos.errors import UnsupportedError
+from algos.meter import measure
+from algos.methods import costs, registry
+from algos.methods.dense import MAX_DENSE_SIZE
+from algos.structured import inversion
+from algos.structured.base import Structured
+from algos.structured.detect import Dense, structured
+
+__all__ = [
+    "BLOCK_METHODS",
+    "MAX_DENSE_SIZE",
+    "MAX_SIZE",
+    "METHODS",
+    "cost_features",
+    "describe_field",
+    "determinant",
+    "inverse",
+    "measure",
+    "run",
+]
+
+METHODS = tuple(registry.METHODS)
+BLOCK_METHODS = tuple(name for name, method in registry.METHODS.items() if method.takes_block_size)
+
+
+class FieldDescription(NamedTuple):
+    characteristic: int
+    degree: int
+    modulus: tuple[int, ...] | None  # ascending; None for a prime field
+
+
+def describe_field(field: Any) -> FieldDescription:
+    """Raises `InputError` for an order that no supported field has."""
+    domain = domain_of(field)
+    return FieldDescription(domain.arithmetic.characteristic, domain.arithmetic.degree, domain.modulus)
+
+
+def _core(matrix: Matrix) -> Structured:
+    if not isinstance(matrix._core, Structured | Dense):
+        raise UnsupportedError("this needs a matrix over a finite field, with n >= 1")
+    return structured(matrix._core)
+
+
+def determinant(A: Matrix, seed: Any = None, *, precondition: bool = True) -> int:
+    """By superfast elimination. Without preconditioning, a zero leading minor may raise `NotGenericError`."""
+    return inversion.determinant(_core(A), np.random.default_rng(seed) if precondition else None)
+
+
+def inverse(A: Matrix, seed: Any = None, *, precondition: bool = True) -> Matrix:
+    """By superfast elimination. A singular matrix raises `NotGenericError`, as does a zero leading minor without preconditioning."""
+    return Matrix(
+        A._domain, inversion.inverse(_core(A), np.random.default_rng(seed) if precondition else None)
+    )
+
+
+def cost_features(A: Matrix, method: str, m: int) -> tuple[str, dict[str, float]]:
+    """The kind of field, and the amounts of work whose prices `charlab tune` fits."""
+    problem = costs.describe(_core(A))
+    return problem.field_kind, costs.features(method, problem, m)

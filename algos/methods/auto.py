@@ -1,0 +1,72 @@
+"""The method that always answers: the fastest route first, and slower ones that ask less of the matrix.
+
+1. `structured-inverse`, which retries with more terms if it came close.
+2. `block-wiedemann`. Its random projections see a narrow band, which the first m unit vectors do not.
+3. For a characteristic polynomial `power-sums`, or `interpolation` over a small extension field. For a
+   minimal polynomial `wiedemann`, with an error bound.
+
+At each step `dense-krylov` takes over if it is predicted to be faster.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from algos.errors import NotGenericError
+from algos.methods import (
+    block_wiedemann,
+    costs,
+    dense,
+    interpolation,
+    power_sums,
+    structured_inverse,
+    wiedemann,
+)
+from algos.methods.task import Answer, Task
+from algos.structured.base import Structured
+from algos.structured.detect import Dense
+
+# Below this size dense elimination takes less time than describing the matrix to the model.
+_ALWAYS_DENSE = 32
+
+Step = tuple[str, Callable[[Structured, Task], Answer], Task, float]
+
+
+def _steps(matrix: Structured, task: Task, problem: costs.Problem) -> list[Step]:
+    """Each with its predicted seconds."""
+    m, proved = task.m or costs.best_block_size("structured-inverse", matrix), replace(task, error_bits=None)
+    quadratic = costs.seconds("block-wiedemann", problem)
+    steps: list[Step] = [
+        (
+            "structured-inverse",
+            structured_inverse.by_lifting,
+            proved,
+            costs.seconds("structured-inverse", problem, m),
+        ),
+        ("block-wiedemann", block_wiedemann.solve, replace(proved, m=None), quadratic),
+    ]
+    if task.m is None and quadratic < steps[0][3]:
+        del steps[0]
+    if task.target == "minpoly":
+        return [*steps, ("wiedemann", wiedemann.solve, task, 4 * quadratic)]
+    if power_sums.applies(matrix):
+        return [*steps, ("power-sums", power_sums.solve, task, costs.seconds("power-sums", problem))]
+    # It runs in a still larger field, at about this many times the cost of the power sums.
+    return [*steps, ("interpolation", interpolation.solve, task, 100 * costs.seconds("power-sums", problem))]
+
+
+def solve(matrix: Structured | Dense, task: Task) -> Answer:
+    route: list[str] = []
+    if isinstance(matrix, Structured) and matrix.n > _ALWAYS_DENSE:
+        problem = costs.describe(matrix)
+        dense_seconds = (
+            costs.seconds("dense-krylov", problem) if matrix.n <= dense.MAX_DENSE_SIZE else float("inf")
+        )
+        for name, method, subtask, seconds in _steps(matrix, task, problem):
+            if seconds > dense_seconds:
+                break
+            route.append(name)
+            try:
+                return replace(method(matrix, subtask), route=tuple(route))
+            except NotGenericError:
+                continue
+    return replace(dense.krylov(matrix, task), route=(*route, "dense-krylov"))

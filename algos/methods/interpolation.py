@@ -1,0 +1,45 @@
+"""The quadratic method that the paper sets out to beat: n + 1 structured determinants, and interpolation."""
+
+import numpy as np
+
+from algos import meter
+from algos.fields import enlarge
+from algos.kernels import Array, polynomials
+from algos.methods.checks import answer_from_charpoly
+from algos.methods.task import Answer, Task
+from algos.structured.base import Structured
+from algos.structured.schur import Pencil
+
+# A point that is a root of a leading minor is passed over. About n of the q points are.
+_POINTS_PER_VALUE = 3
+_BATCH_WORDS = 1 << 21
+
+
+def _values(matrix: Structured) -> tuple[Array, Array] | None:
+    """n + 1 points x with det(I - xA), unless the field runs out of points."""
+    field, pencil, wanted = matrix.field, Pencil(matrix), matrix.n + 1
+    points, values, tried, follow = field.zeros(0), field.zeros(0), 0, meter.follower()
+    while len(points) < wanted:
+        batch = max(
+            1, min(wanted - len(points), _BATCH_WORDS // (matrix.n * pencil.rank**2), field.order - tried)
+        )
+        if tried + batch > field.order:
+            return None
+        candidates = np.arange(tried, tried + batch, dtype=field.dtype)
+        determinants, valid = pencil.determinants(field.negate(candidates))
+        points, values = np.append(points, candidates[valid]), np.append(values, determinants[valid])
+        tried += batch
+        follow(len(points), wanted)
+    return points, values
+
+
+def solve(matrix: Structured, task: Task) -> Answer:
+    order, found = _POINTS_PER_VALUE * (matrix.n + 1), None
+    with meter.stage("determinants"):
+        while found is None:
+            field, embed, restrict = enlarge(matrix.field, order)
+            found, order = _values(matrix.over(field, embed)), field.order + 1
+    with meter.stage("interpolation"):
+        meter.count(5 * (matrix.n + 1) * (matrix.n + 2) // 2)
+        charpoly = restrict(polynomials.interpolate(field.ring, *found))[::-1]
+    return answer_from_charpoly(matrix.field, charpoly, task)

@@ -1,0 +1,73 @@
+"""Products and series inverses of polynomials and polynomial matrices."""
+
+import numpy as np
+
+from algos import meter
+from algos.fields import Field, transform
+from algos.kernels import Array, polynomials
+
+# Series up to this length are inverted term by term, and longer ones by Newton's iteration.
+_QUADRATIC_RECIPROCAL = 512
+
+
+def trim(polynomial: Array) -> Array:
+    """Without zero coefficients at the top, but with at least one."""
+    length = polynomial.shape[-1]
+    if length <= 1 or polynomial[..., -1].any():
+        return polynomial
+    used = polynomial.reshape(-1, length).any(axis=0).nonzero()[0]
+    return polynomial[..., : used[-1] + 1 if len(used) else 1]
+
+
+def resize(polynomial: Array, length: int, shift: int = 0) -> Array:
+    """x^shift times the polynomial, cut or padded to `length` coefficients. Negative degrees are dropped."""
+    result = np.zeros((*polynomial.shape[:-1], length), polynomial.dtype)
+    kept = polynomial[..., max(-shift, 0) : max(length - shift, 0)]
+    result[..., max(shift, 0) : max(shift, 0) + kept.shape[-1]] = kept
+    return result
+
+
+def row_degrees(matrix: Array) -> Array:
+    """A zero row has degree -1."""
+    used = matrix.any(axis=1)
+    return np.where(used.any(axis=1), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1), -1)
+
+
+def monic(field: Field, polynomial: Array) -> Array:
+    polynomial = trim(polynomial)
+    return field.scale(field.invert(polynomial[-1]), polynomial)
+
+
+def product(field: Field, left: Array, right: Array, length: int | None = None) -> Array:
+    """The product of two polynomial matrices, modulo x^length if that is given."""
+    left, right = left[..., :length], right[..., :length]
+    lengths = left.shape[-1], right.shape[-1]
+    full = sum(lengths) - 1
+    plan = transform(field, full, left.shape[-2] * min(lengths))
+    result = plan.interpolate(
+        plan.multiply(plan.evaluate(left), plan.evaluate(right)), min(full, length or full)
+    )
+    return result if length is None or length <= full else resize(result, length)
+
+
+def middle_product(field: Field, short: Array, long: Array, start: int, stop: int) -> Array:
+    """The coefficients start, ..., stop - 1 of a product of polynomial matrices."""
+    plan = transform(field, short.shape[-1] + stop - start - 1, short.shape[-2] * short.shape[-1])
+    return plan.middle(plan.multiply(plan.evaluate(short), plan.window(long, stop)), stop - start)
+
+
+def scalar_product(field: Field, left: Array, right: Array, length: int | None = None) -> Array:
+    return product(field, left[None, None], right[None, None], length)[0, 0]
+
+
+def series_inverse(field: Field, matrix: Array, length: int) -> Array:
+    """The inverse modulo x^length of a matrix whose constant term is invertible."""
+    if len(matrix) == 1 and length <= _QUADRATIC_RECIPROCAL:
+        meter.count(length * (length + 1) // 2 + 1)
+        return polynomials.series_reciprocal(field.ring, resize(matrix[0, 0], length))[None, None]
+    if length == 1:
+        return field.inverse_matrix(matrix[:, :, 0])[:, :, None]
+    known = (length + 1) // 2
+    inverse = series_inverse(field, matrix, known)
+    error = middle_product(field, inverse, matrix, known, length)
+    return np.concatenate([inverse, field.negate(product(field, error, inverse, length - known))], axis=-1)

@@ -1,0 +1,121 @@
+"""What the algorithms need from a structured matrix."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from algos import meter
+from algos.fields import Field
+from algos.kernels import Array
+from algos.structured.generators import Generators, down, up
+
+Operator = Literal["Z", "U"]
+Symmetry = Literal["persymmetric", "symmetric"]
+
+_RUN_WORDS = 1 << 16
+
+
+class Structured(ABC):
+    """An n x n matrix, n >= 1, that is never changed once it is built."""
+
+    structure: ClassVar[str]
+    # The O for which O A - A O has low rank, in a class that also holds the identity.
+    operator: ClassVar[Operator]
+    # A^T = J A J, or A^T = A, where that is known.
+    symmetry: Symmetry | None = None
+
+    def __init__(self, field: Field, n: int) -> None:
+        self.field, self.n = field, n
+
+    @abstractmethod
+    def apply(self, vectors: Array) -> Array:
+        """A v, for each row v."""
+
+    @abstractmethod
+    def expect(self, vectors: int) -> None:
+        """Say that about this many vectors will be applied, so that a longer preparation may pay."""
+
+    @property
+    @abstractmethod
+    def transposed(self) -> "Structured": ...
+
+    @property
+    @abstractmethod
+    def displacement(self) -> Generators:
+        """Of least rank, for the operator that defines the class."""
+
+    @property
+    @abstractmethod
+    def commutator(self) -> Generators:
+        """Of O A - A O, for O the class's `operator`."""
+
+    @abstractmethod
+    def over(self, field: Field, convert: Callable[[Array], Array]) -> "Structured":
+        """The matrix built from the same data, converted to another field or ring."""
+
+    @abstractmethod
+    def to_dense(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def summands(self) -> tuple[int, ...]:
+        """The generator width of each Toeplitz-like product in `apply`, with 0 for a plain Toeplitz one."""
+
+    def _iterate(self, blocks: Array) -> None:
+        for k in range(1, len(blocks)):
+            blocks[k] = self.apply(blocks[k - 1])
+
+    def krylov(self, vectors: Array, steps: int) -> Iterator[tuple[int, Array]]:
+        """A^k v for k <= steps, in runs (k, blocks from k on). A run starts where the last ended, and overwrites it."""
+        self.expect(len(vectors) * steps)
+        run = max(1, min(steps, _RUN_WORDS // vectors.size))
+        blocks = np.empty((run + 1, *vectors.shape), self.field.dtype)
+        blocks[-1], follow = vectors, meter.follower()
+        for k in range(0, max(steps, 1), run):
+            blocks[0] = blocks[-1]
+            current = blocks[: min(run, steps - k) + 1]
+            self._iterate(current)
+            follow(k + len(current) - 1, steps)
+            yield k, current
+
+    def column(self, index: int) -> Array:
+        """As a block of one vector."""
+        return self.apply(self.field.unit_vector(self.n, index))
+
+    def row(self, index: int) -> Array:
+        return self.transposed.column(index)
+
+    def mirror(self, vectors: Array) -> Array:
+        """S v, for the S with A^T = S A S. The matrix must have a symmetry."""
+        return vectors[..., ::-1] if self.symmetry == "persymmetric" else vectors
+
+
+def apply_operator(field: Field, operator: Operator, vectors: Array) -> Array:
+    return down(vectors) if operator == "Z" else field.add(down(vectors), up(vectors))
+
+
+def columns_from_commutator(
+    field: Field, operator: Operator, first_column: Array, commutator: Array, count: int
+) -> Array:
+    """The first columns of M, from M e_0 and the entries of D = O M - M O, column by column.
+
+    For Z: c_(k+1) = Z c_k - D e_k. For U: c_(k+1) = U c_k - c_(k-1) - D e_k. Axis 0 of `commutator` and of
+    the result counts columns, and the next axis rows; entries may be series along a further axis. If only
+    the first rows are given, U spoils one more of the last rows in each column.
+    """
+    columns = field.zeros(count, *first_column.shape)
+    columns[0] = first_column
+    for k in range(count - 1):
+        following = field.negate(commutator[k])
+        following[1:] = field.add(following[1:], columns[k, :-1])
+        if operator == "U":
+            following[:-1] = field.add(following[:-1], columns[k, 1:])
+            following = field.subtract(following, columns[k - 1]) if k else following
+        columns[k + 1] = following
+    return columns
+
+
+def reversed_rows(vectors: Array) -> Array:
+    return np.ascontiguousarray(vectors[:, ::-1])

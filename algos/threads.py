@@ -1,0 +1,82 @@
+"""Sharing work among threads. The kernels release the GIL, so plain threads run them in parallel."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from algos import meter
+
+# Below this many multiplications, waking a thread costs more than it saves.
+MIN_SHARED_WORK = 400_000
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_team: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("team", default=None)
+
+
+@contextmanager
+def using(threads: int) -> Iterator[None]:
+    """Let the block use `threads` threads, the caller's included."""
+    if threads == 1:
+        yield
+        return
+    with ThreadPoolExecutor(threads - 1, thread_name_prefix="algos") as pool:
+        token = _team.set((pool, threads))
+        try:
+            yield
+        finally:
+            _team.reset(token)
+
+
+def available() -> int:
+    team = _team.get()
+    return team[1] if team else 1
+
+
+def ranges(size: int, parts: int) -> list[tuple[int, int]]:
+    parts = max(1, min(parts, size))
+    return list(pairwise(size * part // parts for part in range(parts + 1)))
+
+
+def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """Map in parallel. Each call runs on one thread, and its multiplications go to the caller's meter."""
+    team = _team.get()
+    if team is None or len(items) < 2:
+        return [function(item) for item in items]
+    pool, threads = team
+
+    def run_share(start: int, stop: int) -> tuple[list[Outcome], int]:
+        with meter.measure() as share:
+            outcomes = [function(item) for item in items[start:stop]]
+        return outcomes, sum(share.operations.values())
+
+    own, *others = ranges(len(items), threads)
+    futures = [pool.submit(run_share, *bounds) for bounds in others]
+    token = _team.set(None)
+    try:
+        outcomes = [function(item) for item in items[: own[1]]]
+    finally:
+        _team.reset(token)
+    for future in futures:
+        more, multiplications = future.result()
+        outcomes += more
+        meter.count(multiplications)
+    return outcomes
+
+
+def spread(kernel: Callable[..., None], size: int, multiplications: int, *arguments: Any) -> None:
+    """Run `kernel(*arguments, start, stop)` over range(size), and count its multiplications."""
+    meter.count(multiplications)
+    team = _team.get()
+    if team is None or multiplications < MIN_SHARED_WORK:
+        kernel(*arguments, 0, size)
+        return
+    own, *others = ranges(size, team[1])
+    futures = [team[0].submit(kernel, *arguments, *bounds) for bounds in others]
+    kernel(*arguments, *own)
+    for future in futures:
+        future.result()
