@@ -7,7 +7,7 @@ import numpy as np
 from algos.api.constructors import MAX_SIZE
 from algos.api.domain import domain_of
 from algos.api.matrix import Matrix
-from algos.api.solve import run
+from algos.api.solve import MAX_BLOCK_SIZE, run
 from algos.errors import UnsupportedError
 from algos.meter import measure
 from algos.methods import costs, registry
@@ -18,6 +18,7 @@ from algos.structured.detect import Dense, structured
 
 __all__ = [
     "BLOCK_METHODS",
+    "MAX_BLOCK_SIZE",
     "MAX_DENSE_SIZE",
     "MAX_SIZE",
     "METHODS",
@@ -26,7 +27,9 @@ __all__ = [
     "determinant",
     "inverse",
     "measure",
+    "order",
     "run",
+    "uncached",
 ]
 
 METHODS = tuple(registry.METHODS)
@@ -43,6 +46,19 @@ def describe_field(field: Any) -> FieldDescription:
     """Raises `InputError` for an order that no supported field has."""
     domain = domain_of(field)
     return FieldDescription(domain.arithmetic.characteristic, domain.arithmetic.degree, domain.modulus)
+
+
+def order(A: Matrix) -> int | None:
+    """Of the matrix's field; None over the integers."""
+    return A._domain.order
+
+
+def uncached(A: Matrix) -> Matrix:
+    """The same matrix, without the transforms and generators that earlier calls have left on it."""
+    core = A._core
+    if isinstance(core, Structured):
+        return Matrix(A._domain, core.over(core.field, lambda entries: entries))
+    return Matrix(A._domain, Dense(core.field, core.to_dense()) if isinstance(core, Dense) else core)
 
 
 def _core(matrix: Matrix) -> Structured:

@@ -125,6 +125,17 @@ def exponent(
     return float(max(term[axis] + term[2] * growth[axis] for term in terms))
 
 
+def log_power(method: str, stage: str = "total") -> int:
+    """The power of log n that the bounds hide, for this package's code: one for a transform, one for a recursion."""
+    if stage in ("product", "elimination", "expansion", "newton", "interpolation"):
+        return 0
+    if stage in ("basis", "determinants", "inverse", "invariant"):
+        return 2
+    if method in ("structured-inverse-dc", "interpolation") and stage in ("total", "sequence"):
+        return 2
+    return int(method in ("auto", "bsgs", "wiedemann", "block-wiedemann", "power-sums", *_SECOND_ALGORITHM))
+
+
 def failure_bound(n: int, q: int) -> float:
     """On the probability that `bsgs` misses the minimal polynomial. It says nothing once it reaches 1."""
     return (n * n + 3 * n) / q

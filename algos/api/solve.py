@@ -16,6 +16,7 @@ from algos.errors import InputError
 from algos.integers import polynomials
 from algos.integers.matrix import IntegerMatrix
 from algos.methods import registry
+from algos.methods.costs import RANDOM_BLOCK_SIZE
 from algos.methods.task import Answer, Target, Task
 
 MAX_THREADS = 1024
@@ -53,6 +54,20 @@ def _block_size(matrix: Matrix, method: str, m: Any) -> int | None:
     return whole_number(m, "m", 1, min(n, MAX_BLOCK_SIZE) if n else None)
 
 
+def _steps(matrix: Matrix, block: int | None, m: Any, r: Any, s: Any) -> tuple[int | None, int | None]:
+    """Unless they are given, the paper's m comes with the paper's r."""
+    n, rule = max(matrix.shape[0], 1), r if isinstance(r, str) else None
+    if rule == "paper" or (isinstance(m, str) and m == "paper" and r is None and s is None):
+        r = theory.steps(n, block or min(n, RANDOM_BLOCK_SIZE), even=matrix.structure == "hankel-like")[0]
+    elif rule == "auto":
+        r = None
+    baby, giant = (
+        None if steps is None else whole_number(steps, name, 1, 2 * n + 64)
+        for steps, name in ((r, "r"), (s, "s"))
+    )
+    return baby, giant
+
+
 def run(
     matrix: Matrix,
     target: Target,
@@ -61,7 +76,7 @@ def run(
     seed: Any = None,
     threads: int = 1,
     *,
-    r: int | None = None,
+    r: int | str | None = None,
     s: int | None = None,
     invert: bool = False,
     executor: Executor | None = None,
@@ -83,18 +98,13 @@ def run(
     block = _block_size(matrix, method, m)
     if method != "bsgs" and (r is not None or s is not None or invert):
         raise InputError(f"r, s and invert are options of bsgs, not of {method}")
-    if method == "bsgs" and block and isinstance(m, str) and r is None and s is None and n:
-        r, s = theory.steps(n, block, even=matrix.structure == "hankel-like")
-    r, s = (
-        None if steps is None else whole_number(steps, name, 1, 2 * n + 64)
-        for steps, name in ((r, "r"), (s, "s"))
-    )
+    baby, giant = _steps(matrix, block, m, r, s) if method == "bsgs" else (None, None)
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(f"seed must be a non-negative integer or a numpy Generator, not {seed!r}") from None
     extra = None if extra_terms is None else whole_number(extra_terms, "extra_terms", 0, 2 * n + 1024)
-    task = Task(target, rng, block, r, s, bool(invert), extra, bare and method != "auto")
+    task = Task(target, rng, block, baby, giant, bool(invert), extra, bare and method != "auto")
     with team.using(whole_number(threads, "threads", 1, MAX_THREADS)):
         if core is None:
             answer = Answer(np.ones(1, int), route=("dense-krylov",) if method == "auto" else ())
@@ -115,7 +125,7 @@ def charpoly(
     seed: Any = None,
     threads: int = 1,
     *,
-    r: int | None = None,
+    r: int | str | None = None,
     s: int | None = None,
     invert: bool = False,
     executor: Executor | None = None,
@@ -123,7 +133,7 @@ def charpoly(
     """det(xI - A), always proved. "auto" answers for every matrix; a named method may raise `NotGenericError`.
 
     `m` is the block size: an integer, "paper", or None for the fastest. `r`, `s` and `invert` are the baby
-    steps, the giant steps and the choice of A^-1 in `bsgs`. Over the integers the primes run on `executor`
+    steps (or "paper"), the giant steps and the choice of A^-1 in `bsgs`. Over the integers the primes run on `executor`
     if one is given, such as a Dask client's `get_executor()`.
 
     >>> import algos
@@ -143,7 +153,7 @@ def minpoly(
     seed: Any = None,
     threads: int = 1,
     *,
-    r: int | None = None,
+    r: int | str | None = None,
     s: int | None = None,
     invert: bool = False,
     executor: Executor | None = None,

@@ -12,7 +12,7 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,8 +24,10 @@ import platformdirs
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_MAX_WAIT_SECONDS = 120
 
 
 def source_digest(folder: Path) -> str:
@@ -53,20 +55,32 @@ def _announce() -> None:
 class _KernelCache(NullCache):
     def __init__(self, name: str) -> None:
         self._name = name
+        # Held from a miss until the compilation ends, so that other processes wait for it and then load it.
+        self.turn = ExitStack()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:20]
         return cache_folder() / f"{self._name}-{key}"
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+    def _read(self, path: Path, context: Any) -> Any:
         with suppress(OSError):
-            stored = self._path(signature, context.codegen()).read_bytes()
+            stored = path.read_bytes()
             checksum, payload = stored[:32], stored[32:]
             if hashlib.sha256(payload).digest() == checksum:
                 return CompileResult._rebuild(context, *pickle.loads(payload))
-        _announce()
         return None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        path = self._path(signature, context.codegen())
+        if compiled := self._read(path, context):
+            return compiled
+        import filelock
+
+        with suppress(OSError, NotImplementedError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self.turn.enter_context(filelock.FileLock(f"{path}.lock", timeout=_MAX_WAIT_SECONDS))
+        return self._read(path, context) or _announce()
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         path = self._path(signature, compiled.codegen)
@@ -82,7 +96,14 @@ class _KernelCache(NullCache):
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point on first use, for each ring it meets."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = _KernelCache(f"{function.__module__}.{function.__name__}")
+    dispatcher._cache = stored = _KernelCache(f"{function.__module__}.{function.__name__}")
+    compile_alone = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, stored.turn:
+            return compile_alone(signature)
+
+    dispatcher.compile = compile_in_turn
     return dispatcher
 
 

@@ -1,0 +1,96 @@
+"""The best block size m, and how it grows."""
+
+import numpy as np
+import pandas as pd
+
+from algos import theory
+from harness.analysis import regression
+from harness.analysis.exponents import RESOLUTION, TOLERANCE
+from harness.analysis.regression import Interval, Vector
+from harness.analysis.series import SERIES, Keys, groups, table, timed, without
+
+_KEYS = [*without(SERIES, "m_rule"), "n"]
+_MEASURES = {"time": "wall_seconds", "operations": "operations"}
+# The parabola takes the block sizes within this factor of the best one measured.
+_REACH = 4.01
+
+
+def _vertex(sizes: Vector, logs: Vector) -> Interval:
+    """log m at the minimum, kept within the sizes that were measured."""
+    best = logs.argmin()
+    x = np.log(sizes)
+    near = abs(x - x[best]) <= np.log(_REACH)
+    near[max(best - 1, 0) : best + 2] = True
+    if best in (0, len(x) - 1):
+        return Interval(x[best], -np.inf if best == 0 else x[best - 1], x[1] if best == 0 else np.inf)
+    parabola = regression.fit(x[near], logs[near], 2)
+    vertex = parabola.root(1) if parabola.coefficients[2] > 0 else Interval(x[best], -np.inf, np.inf)
+    return vertex._replace(estimate=float(np.clip(vertex.estimate, x[near][0], x[near][-1])))
+
+
+def _best(group: pd.DataFrame, column: str) -> Keys | None:
+    logs = np.log(group[column].astype(float).where(lambda cost: cost > 0))
+    # "paper" changes r too, so only the sweep itself enters the curve.
+    swept = ~group["m_rule"].isin(["auto", "paper"]) & logs.notna()
+    curve = logs[swept].groupby(group["m"][swept].astype(int)).mean()
+    if len(curve) < 3:
+        return None
+    row = {
+        "tried": len(curve),
+        "measured_m": int(curve.idxmin()),
+        **_vertex(curve.index.to_numpy(float), curve.to_numpy()).exp().columns("best_m"),
+        "at_edge": curve.idxmin() in (curve.index[0], curve.index[-1]),
+    }
+    for rule in ("auto", "paper"):
+        if (chosen := group["m_rule"] == rule).any():
+            row |= {f"{rule}_m": int(group["m"][chosen].iloc[0]), f"{rule}_ratio": np.exp(logs[chosen].mean() - curve.min())}
+    return row
+
+
+def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
+    """For each n and alpha with at least three values of m, the best in time and in operations, and the paper's.
+
+    `measured_m` is the best that ran, and `best_m` the minimum of a parabola, with its 95% interval.
+    `auto_ratio` and `paper_ratio` are the costs with those rules over the least of the sweep.
+    """
+    ran, rows = timed(trials), []
+    ran = ran[ran["usable"] & ran["m"].notna()]
+    for keys, group in groups(ran[ran.groupby(_KEYS, dropna=False)["m"].transform("nunique") > 2], _KEYS):
+        structure, rank = group["structure"].iloc[0], int(group["displacement_rank"].max())
+        paper = theory.block_size(keys["method"], structure, keys["n"], max(rank, 1))
+        for measure, column in _MEASURES.items():
+            if best := _best(group, column):
+                rows.append(keys | {"structure": structure, "displacement_rank": rank, "measure": measure, "paper_m": paper} | best)
+    results = ["tried", "measured_m", "best_m", "best_m_low", "best_m_high", "at_edge", "paper_m", "paper_ratio"]
+    return table(rows, [*_KEYS, "structure", "displacement_rank", "measure", *results, "auto_m", "auto_ratio"])
+
+
+def _verdict(predicted: float, slope: Interval, slack: float) -> str:
+    """An optimum is no bound, so it can be missed on both sides. `slack` is what a logarithm could add."""
+    if not slope.low - TOLERANCE - slack <= predicted <= slope.high + TOLERANCE + slack:
+        return "inconsistent"
+    is_near = slope.low - TOLERANCE <= predicted <= slope.high + TOLERANCE
+    return "consistent" if is_near and slope.high - slope.estimate < RESOLUTION else "undecided"
+
+
+def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
+    """The exponent of the best m in n and in alpha, beside the paper's. A best m at a sweep's edge is left out."""
+    best, rows = best_block_sizes(trials), []
+    for axis, (variable, column) in enumerate((("n", "n"), ("alpha", "displacement_rank"))):
+        for keys, group in groups(best, [*without(_KEYS, variable), "structure", "measure"]):
+            inner = group[~group["at_edge"].astype(bool) & (group[column] > 0)]
+            if inner[column].nunique() < 3:
+                continue
+            x = np.log(inner[column].to_numpy(float))
+            slope = regression.fit(x, np.log(inner["best_m"].to_numpy(float))).coefficient(1)
+            predicted = (theory.block_size_exponents(keys["method"], keys["structure"]) or (None, None))[axis]
+            # m balances two costs as a cube root, so a logarithm in one moves its slope by this much.
+            slack = 1 / (3 * x.mean()) if variable == "n" else 0
+            rows.append(
+                keys
+                | {"variable": variable, "first": int(inner[column].min()), "last": int(inner[column].max())}
+                | {"points": len(inner), "left_out": len(group) - len(inner), **slope.columns("slope")}
+                | {"predicted": predicted, "verdict": None if predicted is None else _verdict(predicted, slope, slack)}
+            )
+    results = ["first", "last", "points", "left_out", "slope", "slope_low", "slope_high", "predicted", "verdict"]
+    return table(rows, [*_KEYS, "structure", "measure", "variable", *results])

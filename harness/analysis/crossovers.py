@@ -1,0 +1,141 @@
+"""The sizes at which one method overtakes another, from paired runs on the same matrices."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis import regression
+from harness.analysis.regression import Interval, Vector, t_quantile
+from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, table, timed, variant_name
+
+_KEYS = ["kind", *PROBLEM, *SETUP, "first", "second"]
+# Many sizes are tested, so a lead at one of them must be this sure to count.
+_SURE = 0.995
+# The noise of a log ratio, assumed when no size has two pairs.
+_ASSUMED_NOISE = 0.1
+_LINE_POINTS = 4
+_WINDOW = np.log(2.05)
+# No extrapolation goes further than this factor past the range.
+_MAX_REACH = np.log(1000)
+
+
+class Duel(NamedTuple):
+    """log(time of the first / time of the second) at each size."""
+
+    keys: Keys
+    sizes: Vector
+    leads: Vector
+    errors: Vector
+    freedom: int
+    # 1 where a lead is only a lower bound, because the first method timed out, and -1 for an upper bound.
+    bounds: Vector
+
+    @property
+    def signs(self) -> Vector:
+        """Of the leads that are sure, and 0 for the others."""
+        signs = np.sign(self.leads) * (abs(self.leads) > t_quantile(self.freedom, _SURE) * self.errors)
+        return np.where(self.bounds * signs < 0, 0, signs)
+
+    def faster(self, sign: float) -> str:
+        return str(self.keys["second" if sign > 0 else "first"])
+
+
+def _pairs(trials: pd.DataFrame) -> pd.DataFrame:
+    ran = timed(trials, ("timing", "crossover"))
+    ran = ran[ran["usable"] | ran["censored"]]
+    variants = ran[VARIANT].drop_duplicates()
+    ran = ran.merge(variants.assign(name=[variant_name(row) for row in variants.to_dict("records")]), on=VARIANT)
+    # A sweep of m is one method against itself, which the best block sizes describe better.
+    is_sweep = ran.groupby(["method", *PROBLEM, "n"], dropna=False)["m_rule"].transform("nunique") > 3
+    ran = ran[(ran["kind"] == "crossover") | ~is_sweep | ran["m_rule"].isin(["auto", "paper"])]
+    shared = ["kind", *PROBLEM, *SETUP, "n", "seed", "repeat"]
+    sides = ran[[*shared, "method", "rival", "name", "wall_seconds", "censored"]]
+    both = sides.merge(sides, on=shared, suffixes=("", "_other"))
+    are_rivals = (both["rival"] == both["method_other"]) & (both["rival_other"] == both["method"])
+    both = both[(both["method"] < both["method_other"]) & (are_rivals.fillna(False) | (both["kind"] == "timing"))]
+    both = both[~(both["censored"] & both["censored_other"])]
+    return both.rename(columns={"name": "first", "name_other": "second"}).assign(
+        lead=np.log((both["wall_seconds"] / both["wall_seconds_other"]).astype(float)),
+        bound=both["censored"].astype(int) - both["censored_other"].astype(int),
+    )
+
+
+def duels(trials: pd.DataFrame) -> Iterator[Duel]:
+    for keys, group in groups(_pairs(trials), _KEYS):
+        by_size = group.groupby("n")
+        counts, variances = by_size["lead"].count().to_numpy(), by_size["lead"].var().fillna(0).to_numpy()
+        bounds = np.sign(by_size["bound"].sum().to_numpy())
+        weights = (counts - 1) * (bounds == 0)
+        pooled = (variances * weights).sum() / weights.sum() if weights.sum() else _ASSUMED_NOISE**2
+        leads = by_size["lead"].mean()
+        if len(leads) > 1:
+            errors = np.sqrt(np.maximum(pooled, variances) / counts)
+            yield Duel(keys, leads.index.to_numpy(float), leads.to_numpy(), errors, int(weights.sum()) or 30, bounds)
+
+
+def _crossing(duel: Duel, before: int, after: int, allowed: Vector) -> Interval:
+    """log n, between two sizes with sure and opposite leads. A local line narrows that bracket if it can."""
+    x, leads = np.log(duel.sizes), duel.leads
+    changes = [i for i in range(before, after) if leads[i] * leads[i + 1] <= 0]
+    i = changes[len(changes) // 2]
+    guess = x[i] + (x[i + 1] - x[i]) * abs(leads[i]) / (abs(leads[i]) + abs(leads[i + 1]) or 1)
+    near = allowed & (duel.bounds == 0) & (abs(x - guess) <= max(_WINDOW, (x[after] - x[before]) / 2))
+    if near.sum() >= _LINE_POINTS:
+        root = regression.fit(x[near], leads[near]).root()
+        if x[before] <= root.estimate <= x[after]:
+            return Interval(root.estimate, max(root.low, x[before]), min(root.high, x[after]))
+    return Interval(guess, x[before], x[after])
+
+
+def _extrapolation(duel: Duel) -> Keys:
+    """Where the line through the largest sizes meets 1, if it surely heads there."""
+    x, leads = (values[duel.bounds == 0][-_LINE_POINTS:] for values in (np.log(duel.sizes), duel.leads))
+    root = regression.fit(x, leads).root() if len(x) == _LINE_POINTS else None
+    if root is None or not np.isfinite(root.high) or not 0 < root.estimate - np.log(duel.sizes[-1]) < _MAX_REACH:
+        return {}
+    return root.exp().columns("extrapolated_n")
+
+
+def _outcomes(duel: Duel) -> Iterator[Keys]:
+    signs, index = duel.signs, np.arange(len(duel.sizes))
+    sure = np.flatnonzero(signs)
+    changes = [(i, j) for i, j in pairwise(sure) if signs[i] != signs[j]]
+    if not len(sure):
+        yield {"outcome": "undecided"}
+    elif not changes:
+        faster = duel.faster(signs[sure[0]])
+        # Outside its sure sizes, the other method may well be ahead.
+        is_open = any(signs[end] == 0 and duel.leads[end] * signs[sure[0]] < 0 for end in (0, -1))
+        outcome = "undecided" if is_open else "none in this range"
+        yield {"outcome": outcome, "faster_below": faster, "faster_above": None if is_open else faster, **_extrapolation(duel)}
+    for k, (i, j) in enumerate(changes):
+        # Between two crossings the lead turns round, and each line stays on its side of the turn.
+        start = (changes[k - 1][1] + i) // 2 if k else 0
+        stop = (j + changes[k + 1][0] + 1) // 2 if k + 1 < len(changes) else len(index)
+        crossing = _crossing(duel, i, j, (index >= start) & (index <= stop)).exp()
+        sides = {"faster_below": duel.faster(signs[i]), "faster_above": duel.faster(signs[j])}
+        yield {"outcome": "crossing", **sides, **crossing.columns("n")}
+
+
+def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
+    """One row for each crossing of each pair of methods, with its n and a 95% interval.
+
+    A pair with no crossing has one row, whose outcome is "none in this range" or "undecided". Only such a
+    row may have an `extrapolated_n`. `last_ratio` is the first method's time over the second's at `n_max`.
+    Pairs come from crossover searches, and from timing grids where they share sizes.
+    """
+    rows = []
+    for duel in duels(trials):
+        last = regression.around(duel.leads[-1], duel.errors[-1], duel.freedom).exp()
+        last = last._replace(low=0.0 if duel.bounds[-1] < 0 else last.low, high=np.inf if duel.bounds[-1] > 0 else last.high)
+        extent = {"n_min": int(duel.sizes[0]), "n_max": int(duel.sizes[-1]), "sizes": len(duel.sizes)}
+        extent |= {"censored": int((duel.bounds != 0).sum())}
+        rows += [duel.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(duel)]
+    results = [
+        "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
+        "last_ratio", "last_ratio_low", "last_ratio_high", "extrapolated_n", "extrapolated_n_low", "extrapolated_n_high",
+    ]  # fmt: skip
+    return table(rows, [*_KEYS, *results])

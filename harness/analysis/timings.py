@@ -1,0 +1,86 @@
+"""Times as they were measured: by cell, the fastest method of each problem, and one run against another."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from harness.analysis import regression
+from harness.analysis.series import CONFIDENCE, PROBLEM, SERIES, SETUP, groups, table, timed, variant_name, without
+
+_MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
+
+
+def timings(trials: pd.DataFrame) -> pd.DataFrame:
+    """For each timing cell, the geometric mean of `seconds` with its 95% interval, and the medians of the rest.
+
+    Where `timeouts` is not zero, `seconds` is a lower bound. `failed` counts every other trial that is not ok.
+    """
+    ran = timed(trials)
+    medians = [*_MEDIANS, *(column for column in ran if column.startswith(("seconds_", "operations_")))]
+    cells = ran[[*SERIES, "n", "usable", "censored"]].assign(
+        log=np.log(ran["wall_seconds"].where(ran["usable"] | ran["censored"]).astype(float)),
+        **{column: ran[column].astype(float).where(ran["usable"]) for column in medians},
+    ).groupby([*SERIES, "n"], dropna=False)
+    result = cells.agg(trials=("usable", "size"), ok=("usable", "sum"), timeouts=("censored", "sum"))
+    mean, count = cells["log"].mean(), cells["log"].count()
+    margin = special.stdtrit(count - 1, (1 + CONFIDENCE) / 2) * cells["log"].sem()
+    return (
+        result.assign(
+            failed=result["trials"] - result["ok"] - result["timeouts"],
+            seconds=np.exp(mean),
+            seconds_low=np.exp(mean - margin),
+            seconds_high=np.exp(mean + margin).where(result["timeouts"] == 0, np.inf),
+            **cells[medians].median(),
+        )
+        .drop(columns="ok")
+        .reset_index()
+    )
+
+
+def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
+    """For each problem on which several methods ran, the fastest, and how many times slower the next one was.
+
+    Each method enters with its best m. `auto` is left out, being one of the others.
+    """
+    cells, rows = timings(trials), []
+    keys = [*PROBLEM, *SETUP, "n"]
+    for problem, group in groups(cells[cells["seconds"].notna() & (cells["method"] != "auto")], keys):
+        ranked = group.sort_values("seconds").drop_duplicates("method").to_dict("records")
+        if len(ranked) > 1 and not ranked[0]["timeouts"]:
+            best, second = ranked[:2]
+            rows.append(
+                problem
+                | {"method": best["method"], "variant": variant_name(best), "seconds": best["seconds"]}
+                | {"runner_up": second["method"], "lead": second["seconds"] / best["seconds"], "methods": len(ranked)}
+                | {"is_clear": bool(best["seconds_high"] < second["seconds_low"])}
+            )
+    return table(rows, [*keys, "method", "variant", "seconds", "runner_up", "lead", "is_clear", "methods"])
+
+
+def compare(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """The ratio of the time after to the time before, with its 95% interval, for each cell that both have.
+
+    If one side timed out, the ratio is a bound and the interval is open on the other side.
+    """
+    keys, rows = [*without(SERIES, "environment"), "n"], []
+    sides = [timed(trials, ("timing", "crossover")) for trials in (before, after)]
+    both = pd.concat([side[side["usable"] | side["censored"]].assign(is_after=bool(k)) for k, side in enumerate(sides)])
+    for cell, group in groups(both, keys):
+        for _, old in group[~group["is_after"]].groupby("environment"):
+            for _, new in group[group["is_after"]].groupby("environment"):
+                logs = [np.log(side["wall_seconds"].to_numpy(float)) for side in (new, old)]
+                ratio = regression.difference(*logs).exp()
+                ratio = ratio._replace(
+                    low=0.0 if old["censored"].any() else ratio.low, high=np.inf if new["censored"].any() else ratio.high
+                )
+                counts = [side["operations"].astype(float).median() for side in (new, old)]
+                rows.append(
+                    cell
+                    | {"environment_before": old["environment"].iloc[0], "environment_after": new["environment"].iloc[0]}
+                    | {"seconds_before": np.exp(logs[1].mean()), "seconds_after": np.exp(logs[0].mean())}
+                    | ratio.columns("ratio")
+                    | {"operations_ratio": counts[0] / counts[1] if counts[1] else np.nan}
+                    | {"change": "slower" if ratio.low > 1 else "faster" if ratio.high < 1 else "undecided"}
+                )
+    results = ["seconds_before", "seconds_after", "ratio", "ratio_low", "ratio_high", "operations_ratio", "change"]
+    return table(rows, [*keys, "environment_before", "environment_after", *results])

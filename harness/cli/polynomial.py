@@ -1,0 +1,89 @@
+"""`charlab charpoly` and `charlab minpoly`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
+from pathlib import Path
+from threading import Thread
+
+import algos
+from algos import lab
+from harness.errors import HarnessError
+from harness.matrixfile import output
+from harness.matrixfile.reading import read_matrix
+from harness.text import field_order
+
+_QUIET_SECONDS = 2.0
+_FAILED = 1
+
+
+def _followed(compute: Callable[[], algos.Result]) -> algos.Result:
+    """Kernels do not see signals, so they run beside the main thread, which shows progress and takes Ctrl-C."""
+    outcome: Future[algos.Result] = Future()
+    latest = ("starting", 0, 0)
+
+    def note(stage: str, done: int, total: int) -> None:
+        nonlocal latest
+        if outcome.cancelled():
+            raise KeyboardInterrupt
+        latest = stage, done, total
+
+    def work() -> None:
+        try:
+            with lab.measure(note):
+                outcome.set_result(compute())
+        except BaseException as error:
+            if not outcome.cancelled():
+                outcome.set_exception(error)
+
+    Thread(target=work, daemon=True).start()
+    try:
+        if not wait([outcome], _QUIET_SECONDS).done:
+            from harness.cli.display import progress
+
+            with progress() as report:
+                while not wait([outcome], 0.2).done:
+                    report(*latest)
+    finally:
+        outcome.cancel()
+    return outcome.result()
+
+
+def _solve(arguments: Namespace) -> None:
+    field = field_order(arguments.field) if arguments.field is not None else None
+    if field is not None:
+        lab.describe_field(field)
+    if arguments.file == "-" and sys.stdin.isatty():
+        print("Type the matrix, and end with Ctrl-D.", file=sys.stderr)
+    matrix = read_matrix(None if arguments.file == "-" else Path(arguments.file), field)
+    field, function = lab.order(matrix), getattr(algos, arguments.command)
+    with ExitStack() as stack:
+        executor = None
+        if arguments.scheduler and field:
+            print("charlab: only the primes of an integer matrix run on a cluster; this runs here.", file=sys.stderr)
+        elif arguments.scheduler:
+            from harness.cluster import connect
+
+            executor = connect.executor(stack.enter_context(connect.remote(arguments.scheduler)))
+        result = _followed(lambda: function(matrix, arguments.method, threads=arguments.threads, executor=executor))
+    if arguments.json:
+        print(output.as_json(result, arguments.command, matrix.shape[0], field))
+        return
+    print(output.plain(result, field))
+    if field and (modulus := lab.describe_field(field).modulus):
+        print(f"where a is a root of {output.polynomial(modulus, 'a')}", file=sys.stderr)
+    if not result.certified:
+        print(f"not proved: wrong with probability below {max(result.error_bound, 1e-300):.0e}", file=sys.stderr)
+
+
+def solve(arguments: Namespace) -> int:
+    try:
+        _solve(arguments)
+    except algos.InputError as error:
+        raise HarnessError(str(error)) from None
+    except algos.NotGenericError as error:
+        print(f"charlab: {arguments.method} failed: {error}. --method auto answers for every matrix.", file=sys.stderr)
+        return _FAILED
+    return 0

@@ -1,0 +1,118 @@
+"""Getting a Dask client: for a new local cluster, a running scheduler, or Slurm."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from shutil import which
+from typing import TYPE_CHECKING
+
+import psutil
+from dask.system import CPU_COUNT
+from distributed import Client
+from distributed.system import MEMORY_LIMIT
+
+from harness.cluster.dispatch import identity_probe, refusal
+from harness.cluster.local import DASHBOARD, LOOPBACK
+from harness.cluster.sandbox import python_environment
+from harness.errors import HarnessError
+from harness.trial import provenance
+
+if TYPE_CHECKING:
+    from harness.experiment.schema import Slurm
+
+_CONNECT_SECONDS = 15
+# A worker and its idle child take about this much.
+_WORKER_BYTES = 400 << 20
+
+
+def default_workers(threads: int) -> int:
+    """One for each physical core that a trial's threads leave, since shared cores distort timings."""
+    return max(1, min(CPU_COUNT, psutil.cpu_count(logical=False) or CPU_COUNT) // threads)
+
+
+@contextmanager
+def remote(scheduler: str) -> Iterator[Client]:
+    """By address or scheduler file. TLS follows Dask's own configuration."""
+    is_file = "://" not in scheduler and (os.path.exists(scheduler) or ":" not in scheduler)
+    if is_file and not Path(scheduler).is_file():
+        raise HarnessError(f"{scheduler} is neither a scheduler file nor an address such as tcp://127.0.0.1:8786")
+    try:
+        if is_file:
+            scheduler = json.loads(Path(scheduler).read_bytes())["address"]
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise HarnessError(f"cannot reach the scheduler {scheduler}: {error.__cause__ or error!r}") from None
+    try:
+        yield client
+    finally:
+        with suppress(Exception):
+            client.close(timeout=5)
+
+
+def executor(client: Client) -> Executor:
+    """For plain tasks, on the workers that are there now. All must have the driver's code."""
+    installations = client.run(identity_probe())
+    if not installations:
+        raise HarnessError("the scheduler has no workers")
+    for address, theirs in installations.items():
+        if theirs != provenance.installation():
+            raise HarnessError(refusal(address, theirs))
+    pool: Executor = client.get_executor(pure=False)
+    return pool
+
+
+@contextmanager
+def local(workers: int) -> Iterator[Client]:
+    if not 1 <= workers <= MEMORY_LIMIT // _WORKER_BYTES:
+        most = MEMORY_LIMIT // _WORKER_BYTES
+        raise HarnessError(f"the number of workers must be from 1 to {most} on this machine, not {workers}")
+    command = [sys.executable, "-P", "-m", "harness.cluster.local", str(workers)]
+    with (
+        tempfile.TemporaryDirectory(prefix="charlab-", ignore_cleanup_errors=True) as scratch,
+        subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True,
+            env=python_environment() | {"DASK_TEMPORARY_DIRECTORY": scratch},
+        ) as process,
+    ):  # fmt: skip
+        assert process.stdout is not None
+        address = process.stdout.readline().strip()
+        if not address:
+            raise HarnessError("the local cluster did not start; its messages are above")
+        with remote(address) as client:
+            yield client
+
+
+@contextmanager
+def slurm(settings: "Slurm") -> Iterator[Client]:
+    try:
+        from dask_jobqueue import SLURMCluster
+    except ImportError:
+        raise HarnessError("Slurm needs an extra: pip install 'charlab[slurm]'") from None
+    if not which("sbatch"):
+        raise HarnessError("there is no sbatch on this machine; run this on a Slurm login node")
+    scheduler = {"interface": settings.interface} if settings.interface else {"host": LOOPBACK}
+    try:
+        cluster = SLURMCluster(
+            job_name="charlab", queue=settings.queue, account=settings.account, walltime=settings.walltime,
+            cores=settings.cores, processes=settings.cores, memory=settings.memory, interface=settings.interface,
+            job_extra_directives=["--exclusive"] if settings.exclusive else [],
+            worker_extra_args=["--dashboard-address", DASHBOARD, *(() if settings.interface else ("--host", LOOPBACK))],
+            scheduler_options=scheduler | {"dashboard_address": DASHBOARD},
+        )  # fmt: skip
+    except (RuntimeError, ValueError, OSError) as error:
+        raise HarnessError(f"cannot start a scheduler for Slurm: {error}") from None
+    with cluster, Client(cluster, set_as_default=False) as client:
+        try:
+            cluster.scale(jobs=settings.jobs)
+            cluster.sync(cluster._correct_state)
+        except RuntimeError as error:
+            raise HarnessError(f"Slurm refused the job: {str(error).strip().splitlines()[-1]}") from None
+        # With both bounds equal, this only replaces the jobs that reach their wall time.
+        cluster.adapt(minimum_jobs=settings.jobs, maximum_jobs=settings.jobs)
+        yield client

@@ -1,0 +1,175 @@
+"""Keeping every worker busy with a small window of jobs.
+
+Each job is pinned to a worker whose code has been checked. When a worker goes, its jobs are handed out again.
+"""
+
+import logging
+import threading
+import uuid
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from time import monotonic
+from typing import Any, NamedTuple
+
+from distributed import Client
+
+from harness.cluster import worker
+from harness.errors import HarnessError
+from harness.plan import Plan
+from harness.trial import provenance
+from harness.trial.spec import Job, Row
+
+_log = logging.getLogger("harness")
+
+_CENSUS_SECONDS = 0.5
+_SCHEDULER_TIMEOUT = 60
+_FETCH_TIMEOUT = 5
+# A second job waits behind one this short, so that the worker does not idle between them.
+_SHORT_SECONDS = 2.0
+_MAX_LOST_WORKERS = 3
+
+
+def identity_probe() -> Callable[[], str]:
+    """A local function travels by value, so it also runs where this package is missing."""
+
+    def identify() -> str:
+        try:
+            from harness.trial.provenance import installation
+
+            return installation()
+        except Exception as error:
+            return f"no usable charlab ({error})"
+
+    return identify
+
+
+def refusal(address: str, theirs: str) -> str:
+    return (
+        f"The worker {address} is refused, as its code differs. It has: {theirs}. "
+        f"The driver has: {provenance.installation()}. Install the same on both."
+    )
+
+
+class _Flight(NamedTuple):
+    job: Job
+    address: str
+    losses: int
+
+
+class Dispatcher:
+    def __init__(self, client: Client, sources: dict[str, str]) -> None:
+        self._client, self._sources = client, sources
+        self._slots: dict[str, int] = {}  # of the accepted workers
+        self._probes: dict[str, Any] = {}
+        self._refused: dict[str, str] = {}
+        self._flights: dict[Any, _Flight] = {}
+        self._again: deque[tuple[Job, int]] = deque()
+        self._wake = threading.Event()
+        self._next_census, self._is_waiting = 0.0, False
+
+    def close(self) -> None:
+        with suppress(Exception):
+            for future in (*self._flights, *self._probes.values()):
+                future.release()
+            if self._slots and self._client.status == "running":
+                self._client.run(worker.release, workers=list(self._slots), on_error="ignore", wait=True)
+
+    def _submit(self, address: str | None, task: Callable[[], Any], key: str) -> Any:
+        future = self._client.submit(task, key=key, workers=address and [address], pure=False)
+        future.add_done_callback(lambda _: self._wake.set())
+        return future
+
+    def _workers(self) -> dict[str, int]:
+        with suppress(OSError, AttributeError, TimeoutError):
+            if self._client.status == "running":
+                return dict(self._client.nthreads(callback_timeout=_SCHEDULER_TIMEOUT))
+        raise HarnessError("the scheduler was lost. Finished trials are stored; the same command resumes the run")
+
+    def _census(self) -> None:
+        """Learn which workers have come and gone."""
+        if monotonic() < self._next_census and not any(probe.done() for probe in self._probes.values()):
+            return
+        present, self._next_census = self._workers(), monotonic() + _CENSUS_SECONDS
+        self._slots = {address: count for address, count in self._slots.items() if address in present}
+        self._probes = {address: probe for address, probe in self._probes.items() if address in present}
+        for address in present.keys() - self._slots.keys() - self._refused.keys():
+            if address not in self._probes:
+                self._probes[address] = self._submit(address, identity_probe(), f"identify-{uuid.uuid4().hex}")
+            elif self._probes[address].done():
+                self._admit(address, present[address], self._probes.pop(address))
+        if present and present.keys() <= self._refused.keys():
+            raise HarnessError(f"no worker has the driver's code. {self._refused[next(iter(present))]}")
+        if not present and not self._is_waiting:
+            _log.warning("waiting for workers to join the scheduler")
+            # An adaptive cluster starts workers only when it has a task.
+            self._bait = self._submit(None, identity_probe(), f"identify-{uuid.uuid4().hex}")
+        self._is_waiting = not present
+
+    def _admit(self, address: str, slots: int, probe: Any) -> None:
+        try:
+            theirs = probe.result(_FETCH_TIMEOUT)
+        except Exception as error:
+            if probe.status != "error":
+                return
+            theirs = f"code that cannot run the driver's ({error!r})"
+        if theirs == provenance.installation():
+            self._slots[address] = slots
+            return
+        self._refused[address] = refusal(address, theirs)
+        _log.warning(self._refused[address])
+
+    def _fill(self, plan: Plan) -> None:
+        load = Counter(flight.address for flight in self._flights.values())
+        slow = {flight.address for flight in self._flights.values() if flight.job.expected_seconds > _SHORT_SECONDS}
+        for depth in (1, 2):
+            for address, slots in self._slots.items():
+                while load[address] < depth * slots and (depth == 1 or address not in slow):
+                    job, losses = self._again.popleft() if self._again else (plan.next_job(sum(self._slots.values())), 0)
+                    if job is None:
+                        return
+                    key = f"{job.trials[0].method}-{uuid.uuid4().hex}"
+                    # As one callable, because Dask searches plain arguments for keys of other tasks.
+                    task = partial(worker.perform_task, key, job, provenance.installation(), self._sources)
+                    self._flights[self._submit(address, task, key)] = _Flight(job, address, losses)
+                    load[address] += 1
+                    if job.expected_seconds > _SHORT_SECONDS:
+                        slow.add(address)
+
+    def _lost(self, flight: _Flight, reason: str) -> Iterator[tuple[Job, list[Row]]]:
+        """Try the trials again one by one, so that one that takes its worker down is the only one blamed."""
+        for trial in flight.job.trials:
+            job = flight.job._replace(trials=(trial,), expected_seconds=float("inf"))
+            if flight.losses + 1 < _MAX_LOST_WORKERS:
+                self._again.append((job, flight.losses + 1))
+            else:
+                yield job, [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")]
+
+    def _landed(self) -> Iterator[tuple[Job, list[Row]]]:
+        for future, flight in list(self._flights.items()):
+            outcome: list[Row] | str = "its worker died"
+            if flight.address in self._slots:
+                if not future.done():
+                    continue
+                try:
+                    outcome = future.result(_FETCH_TIMEOUT)
+                except Exception as error:
+                    self._workers()
+                    outcome = f"its worker failed with {error!r:.300}"
+            del self._flights[future]
+            future.release()
+            yield from self._lost(flight, outcome) if isinstance(outcome, str) else [(flight.job, outcome)]
+
+    def drive(self, plan: Plan) -> Iterator[None]:
+        """Run the plan to its end. It yields whenever the plan may have rows to store."""
+        while plan.done < plan.total or self._flights:
+            self._wake.clear()
+            for job, rows in self._landed():
+                plan.accept(job, rows)
+                yield
+            self._census()
+            self._fill(plan)
+            yield
+            if plan.done < plan.total or self._flights:
+                self._wake.wait(_CENSUS_SECONDS)

@@ -1,0 +1,135 @@
+"""The kinds of value in an experiment file. Each function takes one as typed, and gives its normal form."""
+
+import re
+from collections.abc import Callable, Collection
+from fractions import Fraction
+from math import isfinite, log
+from typing import Any
+
+from dask.utils import parse_bytes, parse_timedelta
+
+from algos import lab
+from harness.errors import HarnessError, excerpt, unknown
+from harness.text import field_order
+
+MAX_VALUES = 100_000
+
+_PLUGIN = re.compile(r"([^\W\d]\w*(?:\.[^\W\d]\w*)*?)(?:\.py)?:([^\W\d]\w*)")
+_POWER = re.compile(r"n(?:\^|\*\*)\(?(\d{1,4}/[1-9]\d{0,3}|\d?\.?\d{1,20})\)?")
+
+Parser = Callable[[Any], Any]
+
+
+def integer(low: int, high: int) -> Parser:
+    def parse(value: Any) -> int:
+        if isinstance(value, str) and re.fullmatch(r"\s*\d{1,19}\s*", value):
+            value = int(value)
+        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+            value = int(value)
+        if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
+            raise ValueError(f"must be an integer from {low:,} to {high:,}, not {excerpt(value)}")
+        return int(value)
+
+    return parse
+
+
+def name(what: str, allowed: Collection[str], *, plugins: bool = False) -> Parser:
+    def parse(value: Any) -> str:
+        text = value.strip() if isinstance(value, str) else ""
+        if plugins and len(text) < 200 and (match := _PLUGIN.fullmatch(text)):
+            return f"{match[1]}:{match[2]}"
+        normal = re.sub(r"[\s_]+", "-", re.sub(r" ?\+ ?", "+", text.lower()))
+        if normal not in allowed:
+            raise ValueError(unknown(what, text.lower() or value, allowed) + (", or module:function" * plugins))
+        return normal
+
+    return parse
+
+
+def field(value: Any) -> int:
+    try:
+        order = field_order(value) if isinstance(value, str) else integer(2, 2**256)(value)
+    except (HarnessError, ValueError):
+        raise ValueError(f'must be the order of a field, such as 101 or "2^8", not {excerpt(value)}') from None
+    lab.describe_field(order)
+    return order
+
+
+def rule(*, powers: bool) -> Parser:
+    """For m and r."""
+
+    def parse(value: Any) -> str:
+        text = str(value).lower().replace(" ", "")
+        if text in ("auto", "paper"):
+            return text
+        if powers and (match := _POWER.fullmatch(text)) and 0 <= Fraction(match[1]) <= 1:
+            return f"n^{float(Fraction(match[1]))!r}"
+        try:
+            return str(integer(1, lab.MAX_SIZE)(value))
+        except ValueError:
+            allowed = '"auto", "paper"' + (', a power from "n^0" to "n^1"' * powers)
+            raise ValueError(f"must be {allowed} or a positive integer, not {excerpt(value)}") from None
+
+    return parse
+
+
+def _positive(value: Any, parse_text: Parser, example: str) -> float:
+    try:
+        number = parse_text(value) if isinstance(value, str) and re.match(r"\s*[\d.]", value) else value
+        if not isinstance(number, bool) and isfinite(number) and number > 0:
+            return float(number)
+    except (ValueError, TypeError, KeyError, IndexError, OverflowError):
+        pass
+    raise ValueError(f"must be a positive amount, such as {example}, not {excerpt(value)}")
+
+
+def duration(value: Any) -> float:
+    return _positive(value, parse_timedelta, '60 or "5 minutes"')
+
+
+def size_in_bytes(value: Any) -> int:
+    size = _positive(value, parse_bytes, '"4GiB"')
+    if not 2**20 <= size < 2**62:
+        raise ValueError(f'must be at least 1 MiB, with its unit, such as "4GiB", not {excerpt(value)}')
+    return int(size)
+
+
+def geometric_range(table: dict[str, Any]) -> list[int]:
+    """
+    >>> geometric_range({"start": 100, "stop": 800})
+    [100, 200, 400, 800]
+    >>> geometric_range({"start": 100, "stop": 400, "count": 5})
+    [100, 141, 200, 283, 400]
+    """
+    keys = ("start", "stop", "factor", "count")
+    for key in table.keys() - keys:
+        raise ValueError(unknown("key of a range", key, keys))
+    if "start" not in table or "stop" not in table or ("factor" in table and "count" in table):
+        raise ValueError("a range has start and stop, and at most one of factor and count")
+    start = integer(1, lab.MAX_SIZE)(table["start"])
+    stop = integer(start, lab.MAX_SIZE)(table["stop"])
+    if "count" in table:
+        count = integer(2, MAX_VALUES)(table["count"])
+        factor = (stop / start) ** (1 / (count - 1))
+    else:
+        factor = table.get("factor", 2)
+        if not isinstance(factor, int | float) or not 1.001 <= factor <= lab.MAX_SIZE:
+            raise ValueError(f"the factor of a range must be at least 1.001, not {excerpt(factor)}")
+        count = int(log(stop / start) / log(factor) + 1e-6) + 1
+    return [min(stop, round(start * factor**k)) for k in range(count)]
+
+
+def several(parse: Parser, *, ranges: bool = False) -> Parser:
+    """A list without repeats, from a list or a single value."""
+
+    def parse_all(given: Any) -> tuple[Any, ...]:
+        values: list[Any] = []
+        for item in given if isinstance(given, list | tuple | range) else [given]:
+            values += geometric_range(item) if ranges and isinstance(item, dict) else [item]
+            if len(values) > MAX_VALUES:
+                raise ValueError(f"has more than {MAX_VALUES:,} values")
+        if not values:
+            raise ValueError("must have at least one value")
+        return tuple(dict.fromkeys(map(parse, values)))
+
+    return parse_all

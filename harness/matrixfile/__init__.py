@@ -1,0 +1,1 @@
+"""Matrices from users' files, and polynomials as text. docs/matrix-files.md lists the formats."""

@@ -1,0 +1,56 @@
+"""From a grid to its series. A series is a trial with n and the repeat left open."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations, product
+
+from algos import lab, theory
+from harness.experiment import user_code
+from harness.experiment.schema import Grid
+from harness.trial.families import FAMILIES
+from harness.trial.plugins import is_plugin
+from harness.trial.spec import Trial
+
+# The methods that run together on each matrix: one, or the two of a crossover search.
+Series = tuple[Trial, ...]
+
+
+def expand(grid: Grid, sources: user_code.Sources) -> Iterator[Series]:
+    """An axis that a method or family has no use for is left out, so nothing runs twice."""
+
+    @cache
+    def takes(name: str, parameter: str) -> bool:
+        return is_plugin(name) and user_code.takes(name, parameter, sources)
+
+    def relevant(trial: Trial) -> Trial:
+        method, family = trial.method, FAMILIES.get(trial.family)
+        is_blocked = method in lab.BLOCK_METHODS
+        shapes_matrix = family.uses_m if family else takes(trial.family, "m")
+        m_rule = trial.m_rule if is_blocked or shapes_matrix or takes(method, "m") else None
+        if m_rule == "paper" and (shapes_matrix or theory.block_size_exponents(method, "toeplitz-like") is None):
+            m_rule = "auto"
+        fixed_alpha = family.alpha if family else None if takes(trial.family, "alpha") else grid.alpha[0]
+        return trial._replace(
+            alpha=fixed_alpha or trial.alpha,
+            m_rule=m_rule,
+            r_rule=trial.r_rule if method == "bsgs" else None,
+            invert=trial.invert and method == "bsgs",
+            extra_terms=(trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms) if is_blocked else None,
+        )
+
+    axes = {
+        "family": grid.family, "field": grid.field, "alpha": grid.alpha, "m_rule": grid.m, "r_rule": grid.r,
+        "invert": grid.invert, "extra_terms": grid.extra_terms, "target": grid.target, "threads": grid.threads,
+    }  # fmt: skip
+    groups: list[list[tuple[str, str | None]]] = [[(method, None)] for method in grid.method]
+    if grid.kind == "crossover":
+        groups = [[(a, b), (b, a)] for a, b in map(sorted, grid.pairs or combinations(grid.method, 2))]
+    seen = set()
+    for group, *values in product(groups, *axes.values()):
+        settings = dict(zip(axes, values, strict=True))
+        series = tuple(
+            relevant(Trial(grid.kind, method, seed=grid.seed, rival=rival, **settings)) for method, rival in group
+        )
+        if series not in seen:
+            seen.add(series)
+            yield series

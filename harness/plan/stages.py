@@ -1,0 +1,35 @@
+"""All the plans of an experiment."""
+
+from collections.abc import Iterator
+
+from harness.experiment.loading import Loaded
+from harness.plan import Plan, crossover
+from harness.plan.failure import FailurePlan
+from harness.plan.grid import expand
+from harness.plan.ledger import Ledger
+from harness.plan.timing import TimingPlan
+
+
+def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
+    """The caller finishes each plan, and enters its rows in the ledger, before it takes the next."""
+    experiment, sources = loaded
+    timed, searched, counted = (
+        [(series, grid) for grid in experiment.grids if grid.kind == kind for series in expand(grid, sources)]
+        for kind in ("timing", "crossover", "failure")
+    )
+    if timed:
+        requests = ((series, grid.conditions, grid.n, grid.repeats) for series, grid in timed)
+        yield TimingPlan("timing trials", requests, ledger, experiment.seed)
+    if searched:
+        yield from crossover.rounds(searched, ledger, experiment.seed)
+    if counted:
+        yield FailurePlan(((trial._replace(n=n), grid) for (trial,), grid in counted for n in grid.n), ledger)
+
+
+def outlook(loaded: Loaded, ledger: Ledger) -> list[Plan]:
+    """One plan of each kind, without running any. A search shows its first unfinished round."""
+    found: dict[str, Plan] = {}
+    for plan in plans(loaded, ledger):
+        if plan.label not in found or found[plan.label].done == found[plan.label].total:
+            found[plan.label] = plan
+    return list(found.values())

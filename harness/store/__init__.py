@@ -1,0 +1,1 @@
+"""A run's folder: a manifest, and the trials in Parquet files that never change once they are written."""

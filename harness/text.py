@@ -1,0 +1,72 @@
+"""Users' text: files as editors and spreadsheets save them, and names of fields as people type them."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+
+from harness.errors import HarnessError, excerpt
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FIELD = re.compile(r"(\d{1,40})(?:(?:\^|\*\*)(\d{1,3})([+-]\d{1,20})?)?")
+
+
+def read_bytes(path: Path | None, limit: int) -> bytes:
+    """From standard input if there is no path."""
+    name = path or "standard input"
+    try:
+        too_large = path is not None and path.stat().st_size > limit
+        data = bytearray()
+        with path.open("rb") if path else open(sys.stdin.fileno(), "rb", closefd=False) as stream:
+            while not too_large and (chunk := stream.read(1 << 20)):
+                data += chunk
+                too_large = len(data) > limit
+    except OSError as error:
+        raise HarnessError(f"cannot read {name}: {error.strerror or error}") from None
+    if too_large:
+        raise HarnessError(f"{name} is larger than the limit of {limit >> 20} MiB")
+    return bytes(data)
+
+
+def _encoding(data: bytes) -> str:
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if marked or 4 * max(even, odd) <= len(data[:400]):
+        return marked or "utf-8-sig"
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def decode(data: bytes) -> str:
+    r"""With every line ending in a line feed alone.
+
+    >>> decode("n = 1\r\n".encode("utf-16"))
+    'n = 1\n'
+    """
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise HarnessError(f"the file starts as {encoding.upper()}, but is damaged or cut short") from None
+        # Code pages differ only in titles and comments; no number or name depends on the choice.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise HarnessError("this is not a text file; save it as plain text or CSV")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def field_order(text: str) -> int:
+    """
+    >>> field_order("GF(2^8)"), field_order("2**31 - 1"), field_order("101")
+    (256, 2147483647, 101)
+    """
+    compact = re.sub(r"\s*([-+^*()])\s*", r"\1", text.strip().lower()[:200])
+    match = _FIELD.fullmatch(re.sub(r"^(?:gf|f)\((.*)\)$", r"\1", compact))
+    if not match:
+        raise HarnessError(f"a field is given by its order, such as 101, 2^8 or 2^31-1, not {excerpt(text)}")
+    return int(match[1]) ** int(match[2] or 1) + int(match[3] or 0)

@@ -1,0 +1,56 @@
+"""The process that runs trials for one worker thread, and that the worker kills at a limit.
+
+It first sends its installation. For each job of one trial it then sends `Allowance`s, and last a row.
+"""
+
+import sys
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import algos
+from harness.trial import counting, provenance, timing
+from harness.trial.spec import Job, Row
+from harness.trial.watch import Watch
+
+_MAX_MESSAGE = 1000
+
+
+def _describe(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error!s:.{_MAX_MESSAGE}} ({Path(frame.filename).name}, line {frame.lineno})"
+
+
+def _perform(job: Job, watch: Watch) -> Row:
+    (trial,) = job.trials
+    watch.begin(job.conditions)
+    try:
+        if job.action == "time":
+            return timing.measure(trial, job.conditions, watch)
+        return counting.count(trial, job.draws, watch) if job.action == "count" else timing.referee(trial)
+    except algos.UnsupportedError as error:
+        return trial.row("skipped", cause="unsupported", message=str(error))
+    except MemoryError as error:
+        return trial.row("out-of-memory", message=_describe(error))
+    except (Exception, SystemExit) as error:
+        return trial.row("error", message=_describe(error))
+
+
+def serve(connection: Connection) -> None:
+    # If the machine runs out of memory, the kernel should take this process and spare the worker.
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    watch = Watch(lambda allowance: connection.send(tuple(allowance)))
+    with suppress(EOFError, ConnectionError):
+        connection.send(provenance.installation())
+        while True:
+            job = connection.recv()
+            with provenance.marked_busy():
+                row = _perform(job, watch)
+            connection.send(row)
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, sys.argv[2])
+    serve(Connection(int(sys.argv[1])))

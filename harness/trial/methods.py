@@ -1,0 +1,96 @@
+"""Running a trial's method on a matrix, and finding the right answer without it."""
+
+import hashlib
+import operator
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import algos
+from algos import Matrix, lab
+from harness.trial import families, plugins
+from harness.trial.spec import Trial
+
+# For failure studies only: structured inversion, whose failure rates are known exactly.
+PROBES = {"inverse": True, "inverse-unpreconditioned": False}
+
+# Beyond these sizes the next oracle is so much faster that it takes over.
+_MAX_FLINT_SIZE = 128
+_MAX_ELIMINATION_SIZE = 2048
+
+
+class Outcome(NamedTuple):
+    coefficients: Iterable[Any]
+    certified: bool = False
+    parameters: dict[str, int] | None = None
+    route: tuple[str, ...] = ()
+
+
+def random_source(trial: Trial, index: int) -> np.random.Generator:
+    """It draws the matrix first, and then the method's own choices."""
+    return np.random.default_rng([trial.matrix_seed, index])
+
+
+def block_size(trial: Trial) -> int | str | None:
+    """Raises `UnsupportedError` where the rule does not fit the size."""
+    m = families.block_size(trial) or trial.fixed_block_size
+    if m is not None and m > min(trial.n, lab.MAX_BLOCK_SIZE):
+        raise algos.UnsupportedError(f"m = {m} is above n or the limit of {lab.MAX_BLOCK_SIZE}")
+    return m or ("paper" if trial.m_rule == "paper" else None)
+
+
+def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outcome:
+    if plugins.is_plugin(trial.method):
+        returned = plugins.load(trial.method).call(
+            matrix, m=m, seed=seed, threads=trial.threads, field=trial.field, target=trial.target
+        )
+        if not isinstance(returned, algos.Result):
+            return Outcome(returned, parameters={"m": m} if isinstance(m, int) else None)
+        result = returned
+    else:
+        steps = trial.r_rule if trial.r_rule in (None, "auto", "paper") else int(trial.r_rule or 0)
+        result = lab.run(
+            matrix,
+            "minpoly" if trial.target == "minpoly" else "charpoly",
+            trial.method,
+            m if trial.method in lab.BLOCK_METHODS else None,
+            seed,
+            trial.threads,
+            r=steps,
+            invert=trial.invert,
+            extra_terms=trial.extra_terms,
+            bare=trial.kind == "failure",
+        )
+    return Outcome(result.coefficients, result.certified, result.parameters, result.route)
+
+
+def coefficients(trial: Trial, outcome: Outcome) -> list[int]:
+    """As plain integers, whatever a user's method gave. Over a prime field they are reduced."""
+    if not plugins.is_plugin(trial.method):
+        return list(outcome.coefficients)
+    try:
+        values = [int(c) if hasattr(c, "modulus") else operator.index(c) for c in outcome.coefficients]
+    except TypeError:
+        message = f"{trial.method} must return ascending integer coefficients, not {outcome.coefficients!r:.60}"
+        raise TypeError(message) from None
+    return [c % trial.field for c in values] if lab.describe_field(trial.field).degree == 1 else values
+
+
+def answer_digest(values: list[int]) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
+
+
+def reference(trial: Trial, matrix: Matrix) -> list[int]:
+    """The right polynomial: from FLINT, from dense elimination or, for a large matrix, from `auto`."""
+    if trial.n <= _MAX_FLINT_SIZE and lab.describe_field(trial.field).degree == 1:
+        method = "flint"
+    else:
+        method = "dense-krylov" if trial.n <= _MAX_ELIMINATION_SIZE else "auto"
+    return (algos.minpoly if trial.target == "minpoly" else algos.charpoly)(matrix, method, seed=0).coefficients
+
+
+def inverts(trial: Trial, matrix: Matrix, seed: int) -> bool:
+    """Whether a probe's inverse is right."""
+    inverse = lab.inverse(matrix, seed, precondition=PROBES[trial.method])
+    return bool(np.array_equal(matrix @ inverse.to_dense(), np.eye(trial.n, dtype=int)))

@@ -1,0 +1,125 @@
+"""A timing trial: one method on one matrix, with its time, operations and memory."""
+
+from collections import Counter
+from contextlib import suppress
+from time import perf_counter, process_time
+from typing import NamedTuple
+
+import algos
+from algos import Matrix, lab
+from harness.trial import families, memory, methods, plugins, provenance
+from harness.trial.spec import Conditions, Row, Trial, digest
+from harness.trial.watch import Watch
+
+_WARM_UP_SIZE = 160
+# A first run at a size also fills tables of roots. Below this length that shows, so the run is discarded.
+_COLD_SECONDS = 0.2
+_MAX_LOOPS = 1000
+
+_warm: set[Trial] = set()
+
+
+class _Run(NamedTuple):
+    outcome: methods.Outcome | algos.NotGenericError
+    wall: float
+    cpu: float
+    seconds: dict[str, float]
+    operations: dict[str, int]
+
+
+def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
+    # A matrix remembers its transforms, and each run must pay for them.
+    fresh = lab.uncached(matrix)
+    outcome: methods.Outcome | algos.NotGenericError
+    with lab.measure() as meter:
+        cpu, wall = process_time(), perf_counter()
+        try:
+            outcome = methods.solve(trial, fresh, m, seed)
+        except algos.NotGenericError as error:
+            outcome = error.with_traceback(None)
+        wall, cpu = perf_counter() - wall, process_time() - cpu
+    return _Run(outcome, wall, cpu, meter.seconds, meter.operations)
+
+
+def _is_first(trial: Trial) -> bool:
+    key = trial._replace(repeat=0, seed=0)
+    first = key not in _warm
+    _warm.add(key)
+    return first
+
+
+def _load_kernels(trial: Trial) -> None:
+    """On a small matrix, so that a long run need not be repeated for having compiled something."""
+    small = trial._replace(n=_WARM_UP_SIZE, alpha=2, m_rule=trial.m_rule and "4", r_rule=None)
+    is_own = not plugins.is_plugin(trial.method) and not plugins.is_plugin(trial.family)
+    if is_own and trial.n > small.n and _is_first(small):
+        with suppress(algos.UnsupportedError):
+            _run(small, families.build(small, methods.random_source(small, 0)), 4, 0)
+
+
+def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, watch: Watch) -> tuple[list[_Run], Row]:
+    m, cold = methods.block_size(trial), _is_first(trial)
+    for last_try in (False, False, True):
+        compilations, beside, peak = watch.compilations, provenance.neighbours(), memory.Peak()
+        watch.enter("run")
+        first = _run(trial, matrix, m, seed)
+        if last_try or (compilations == watch.compilations and not (cold and first.wall < _COLD_SECONDS)):
+            break
+        cold = False
+        del first
+    peak_bytes, runs, total = peak.bytes(), [first], first.wall
+    if total < conditions.min_seconds:
+        watch.enter("run", slack=10 * conditions.min_seconds)
+    while total < conditions.min_seconds and len(runs) < _MAX_LOOPS:
+        runs.append(_run(trial, matrix, m, seed)._replace(outcome=first.outcome))
+        total += runs[-1].wall
+    return runs, {"peak_bytes": peak_bytes, "neighbours": max(beside, provenance.neighbours())}
+
+
+def _costs(trial: Trial, runs: list[_Run]) -> Row:
+    seconds: Counter[str] = Counter()
+    for run in runs:
+        seconds.update(run.seconds)
+    # What a user's method does outside the library is not seen, so a count would mislead.
+    counted = trial.method != "flint" and not plugins.is_plugin(trial.method)
+    return {
+        "loops": len(runs),
+        "wall_seconds": sum(run.wall for run in runs) / len(runs),
+        "cpu_seconds": sum(run.cpu for run in runs) / len(runs),
+        "stage_seconds": {stage: total / len(runs) for stage, total in seconds.items()},
+        "operations": sum(runs[-1].operations.values()) if counted else None,
+        "stage_operations": dict(runs[-1].operations) if counted else None,
+    }
+
+
+def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
+    methods.block_size(trial)
+    if plugins.is_plugin(trial.method):
+        plugins.load(trial.method)
+    _load_kernels(trial)
+    rng = methods.random_source(trial, trial.repeat)
+    matrix = families.build(trial, rng)
+    runs, results = _measure(trial, matrix, int(rng.integers(2**63)), conditions, watch)
+    if conditions.memory and (results["peak_bytes"] or 0) > conditions.memory:
+        raise MemoryError(f"it peaked at {results['peak_bytes']:,} bytes")
+    watch.enter("check")
+    results |= _costs(trial, runs) | {
+        "matrix_id": digest(trial.matrix_seed, trial.repeat, families.block_size(trial)),
+        "structure": matrix.structure,
+        "displacement_rank": matrix.displacement_rank,
+    }
+    outcome = runs[0].outcome
+    if isinstance(outcome, algos.NotGenericError):
+        return trial.row("detected-failure", cause=outcome.cause, message=str(outcome), **results)
+    values = methods.coefficients(trial, outcome)
+    results |= outcome.parameters or {}
+    results |= {"answer": methods.answer_digest(values), "certified": outcome.certified, "route": " ".join(outcome.route)}
+    if plugins.is_plugin(trial.method) and values != methods.reference(trial, matrix):
+        return trial.row("wrong", message="the polynomial differs from the oracle's", **results)
+    return trial.row("ok", **results)
+
+
+def referee(trial: Trial) -> Row:
+    """The oracle's answer for the trial's matrix."""
+    matrix = families.build(trial, methods.random_source(trial, trial.repeat))
+    return trial.row("ok", answer=methods.answer_digest(methods.reference(trial, matrix)))
