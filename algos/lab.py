@@ -73,10 +73,8 @@ def determinant(A: Matrix, seed: Any = None, *, precondition: bool = True) -> in
 
 
 def inverse(A: Matrix, seed: Any = None, *, precondition: bool = True) -> Matrix:
-    """By superfast elimination. A singular matrix raises `NotGenericError`, as does a zero leading minor without preconditioning."""
-    return Matrix(
-        A._domain, inversion.inverse(_core(A), np.random.default_rng(seed) if precondition else None)
-    )
+    """Raises `NotGenericError` if it is singular or, without preconditioning, has a zero leading minor."""
+    return Matrix(A._domain, inversion.inverse(_core(A), np.random.default_rng(seed) if precondition else None))
 
 
 def cost_features(A: Matrix, method: str, m: int) -> tuple[str, dict[str, float]]:

@@ -38,9 +38,7 @@ def block_size_exponents(
 
 def is_large_alpha(structure: str, n: int, alpha: int, omega: float = OMEGA) -> bool:
     """Whether the second case of the second algorithm's corollary applies."""
-    return bool(
-        alpha > n ** ((omega - 2) / (4 * omega - omega**2 - 2 if structure == "toeplitz-like" else 4 - omega))
-    )
+    return bool(alpha > n ** ((omega - 2) / (4 * omega - omega**2 - 2 if structure == "toeplitz-like" else 4 - omega)))
 
 
 def block_size(method: str, structure: str, n: int, alpha: int, omega: float = OMEGA) -> int | None:
@@ -49,9 +47,7 @@ def block_size(method: str, structure: str, n: int, alpha: int, omega: float = O
     >>> block_size("structured-inverse", "toeplitz-like", 4096, 8)
     64
     """
-    exponents = block_size_exponents(
-        method, structure, omega, large_alpha=is_large_alpha(structure, n, alpha, omega)
-    )
+    exponents = block_size_exponents(method, structure, omega, large_alpha=is_large_alpha(structure, n, alpha, omega))
     if exponents is None:
         return None
     return max(1, min(n, ceil(n ** exponents[0] * alpha ** exponents[1] - 1e-9)))

@@ -56,7 +56,9 @@ def _warn_of_other_code(stored: pa.Table, loaded: Loaded) -> None:
         )
 
 
-def execute(loaded: Loaded, folder: Path, cluster: Connector, follow: Callable[[Plan], None] = lambda plan: None) -> None:
+def execute(
+    loaded: Loaded, folder: Path, cluster: Connector, follow: Callable[[Plan], None] = lambda plan: None
+) -> None:
     """The cluster starts only if there is something to do."""
     with writing.writer(folder, loaded.experiment.name, loaded.record()) as writer, ExitStack() as stack:
         _warn_of_other_code(writer.stored, loaded)
@@ -106,5 +108,5 @@ def run(
     """
     loaded = load_experiment(experiment)
     folder = default_folder(loaded.experiment.name) if out is None else Path(out)
-    execute(loaded, folder, local_cluster(loaded, workers) if client is None else partial(nullcontext, client))
+    execute(loaded, folder, local_cluster(loaded, workers) if client is None else lambda: nullcontext(client))
     return reading.load(folder)

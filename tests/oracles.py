@@ -30,9 +30,7 @@ class Oracle:
         return self.context([int(integer) // self.p**i % self.p for i in range(self.k)])
 
     def integer(self, element):
-        return (
-            int(element) if self.k == 1 else sum(int(d) * self.p**i for i, d in enumerate(element.to_list()))
-        )
+        return int(element) if self.k == 1 else sum(int(d) * self.p**i for i, d in enumerate(element.to_list()))
 
     def array(self, integers):
         integers = np.asarray(integers)
@@ -41,9 +39,7 @@ class Oracle:
         return result.reshape(integers.shape)
 
     def integers(self, elements):
-        return np.array([self.integer(self.zero + value) for value in elements.flat], np.int64).reshape(
-            elements.shape
-        )
+        return np.array([self.integer(self.zero + value) for value in elements.flat], np.int64).reshape(elements.shape)
 
     def shift(self, n):
         return self.array(np.eye(n, k=-1, dtype=int))
@@ -74,15 +70,12 @@ class Oracle:
                 return self.polynomial([])
             rows[k], rows[found], sign = rows[found], rows[k], sign if found == k else -sign
             for row in rows[k + 1 :]:
-                row[k:] = [
-                    (x * rows[k][k] - row[k] * y) // previous
-                    for x, y in zip(row[k:], rows[k][k:], strict=True)
-                ]
+                row[k:] = [(x * rows[k][k] - row[k] * y) // previous for x, y in zip(row[k:], rows[k][k:], strict=True)]
             previous = rows[k][k]
         return previous * sign
 
     def rank(self, matrix):
-        rows, rank = [row for row in self.array(matrix)], 0
+        rows, rank = list(self.array(matrix)), 0
         while rows:
             row = rows.pop()
             pivot = next((j for j, x in enumerate(row) if x != 0), None)
@@ -92,17 +85,13 @@ class Oracle:
 
     def charpoly(self, dense):
         if self.k == 1:
-            return self.coefficients(
-                flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).charpoly()
-            )
+            return self.coefficients(flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).charpoly())
         pencil = np.stack([self.integers(-self.array(dense)), np.eye(len(dense), dtype=int)], axis=-1)
         return self.coefficients(self.polynomial_determinant(self.polynomials(pencil)))
 
     def minpoly(self, dense):
         if self.k == 1:
-            return self.coefficients(
-                flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).minpoly()
-            )
+            return self.coefficients(flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).minpoly())
         result, matrix = self.polynomial(self.charpoly(dense)), self.array(dense)
         for factor, multiplicity in result.factor()[1]:
             for _ in range(multiplicity - 1):
@@ -135,18 +124,14 @@ def random_matrix(rng, kind, q, n, alpha=3):
     oracle, (i, j) = Oracle(q), np.indices((n, n))
     if "+" in kind:
         suffix = "-like" if kind.endswith("-like") else ""
-        (a, x), (b, y) = (
-            random_matrix(rng, part + suffix, q, n, (alpha + 1) // 2) for part in ("toeplitz", "hankel")
-        )
+        (a, x), (b, y) = (random_matrix(rng, part + suffix, q, n, (alpha + 1) // 2) for part in ("toeplitz", "hankel"))
         return a + b, oracle.integers(oracle.array(x) + oracle.array(y))
     if kind in ("toeplitz", "hankel"):
         values = rng.integers(0, q, 2 * n)
         dense = values[n + i - j] if kind == "toeplitz" else values[i + j]
         if n == 0:
             return getattr(algos, kind)([], field=q), dense
-        return getattr(algos, kind)(
-            dense[:, 0], dense[0] if kind == "toeplitz" else dense[-1], field=q
-        ), dense
+        return getattr(algos, kind)(dense[:, 0], dense[0] if kind == "toeplitz" else dense[-1], field=q), dense
     g, h = rng.integers(0, q, (2, n, alpha))
     dense = oracle.from_stein(g, h)
     if kind == "toeplitz-like":

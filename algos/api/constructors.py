@@ -27,7 +27,7 @@ MAX_SIZE = 2**21
 
 
 def _refuse_if_too_long(values: Any, name: str) -> None:
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MAX_SIZE:
+    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0 and len(values) > MAX_SIZE:
         raise InputError(f"{name} has length {len(values):,}, and n is limited to {MAX_SIZE:,}")
 
 
@@ -45,13 +45,9 @@ def _generators(domain: Domain, g: Any, h: Any) -> tuple[Array, Array]:
     """With one generator column in each row."""
     _refuse_if_too_long(g, "G")
     _refuse_if_too_long(h, "H")
-    left, right = (
-        x[:, None] if x.ndim == 1 else x for x in (domain.elements(g, "G"), domain.elements(h, "H"))
-    )
+    left, right = (x[:, None] if x.ndim == 1 else x for x in (domain.elements(g, "G"), domain.elements(h, "H")))
     if left.ndim != 2 or left.shape != right.shape:
-        raise InputError(
-            f"G and H must both be n x alpha, but their shapes are {left.shape} and {right.shape}"
-        )
+        raise InputError(f"G and H must both be n x alpha, but their shapes are {left.shape} and {right.shape}")
     return np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
 
 
@@ -159,9 +155,7 @@ def _row_norm_of_sum(left: Array, right: Array, column: Array) -> int:
 
 def toeplitz_plus_hankel_like(G: Any, H: Any, first_column: Any, field: Any = None) -> Matrix:
     """The matrix with U A - A U = G H^T, for U = Z + Z^T, and this first column. G and H are checked."""
-    return _with_column(
-        _toeplitz_plus_hankel_like, _row_norm_of_sum, G, H, first_column, "first_column", field
-    )
+    return _with_column(_toeplitz_plus_hankel_like, _row_norm_of_sum, G, H, first_column, "first_column", field)
 
 
 def from_dense(rows: Any, field: Any = None) -> Matrix:
@@ -171,7 +165,7 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
     >>> A.structure, A.displacement_rank
     ('hankel-like', 2)
     """
-    if hasattr(rows, "__len__") and getattr(rows, "ndim", 1):
+    if hasattr(rows, "__len__") and getattr(rows, "ndim", None) != 0:
         refuse_if_too_large(len(rows))
     domain = domain_of(field, rows)
     entries = domain.elements(rows, "the matrix")
@@ -181,7 +175,5 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
         raise InputError(f"the matrix must be square, but its shape is {entries.shape}")
     return Matrix(
         domain,
-        integer.from_entries(entries)
-        if domain.order is None
-        else detect.from_dense(domain.arithmetic, entries),
+        integer.from_entries(entries) if domain.order is None else detect.from_dense(domain.arithmetic, entries),
     )

@@ -34,33 +34,33 @@ def whole_number(value: Any, name: str, low: int | None = None, high: int | None
 
 def _entry(value: Any, name: str) -> int:
     if isinstance(value, float | np.floating):
-        limit = min(_EXACT_FLOATS, 2 ** (np.finfo(type(value)).nmant + 1))
-        if float(value).is_integer() and abs(value) < limit:
+        limit = min(_EXACT_FLOATS, 2 << int(np.finfo(type(value)).nmant))
+        if float(value).is_integer() and abs(float(value)) < limit:
             return int(value)
         reason = (
             "a float that large may have been rounded"
-            if np.isfinite(value) and abs(value) >= limit
+            if np.isfinite(value) and abs(float(value)) >= limit
             else "it is not an integer"
         )
         raise InputError(f"{name} holds {value}: {reason}")
-    if isinstance(value, np.bool_) or (isinstance(value, numbers.Rational) and value.denominator == 1):
+    if isinstance(value, np.bool_):
         return int(value)
+    if isinstance(value, numbers.Rational) and value.denominator == 1:
+        return int(value.numerator)
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         raise InputError(f"the rows of {name} have different lengths")
     return whole_number(value, f"each entry of {name}")
 
 
 def integers(values: Any, name: str) -> Array:
-    """A new array of int64 or, if an entry is too large for that, of Python integers. Nothing passes through a float."""
+    """A new array of int64 or, for larger entries, of Python integers. Nothing passes through a float."""
     if isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.int64):
         return np.array(values.view(np.ndarray), dtype=np.int64)
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         given = values.view(np.ndarray)
     else:
         try:
-            given = np.array(
-                values.view(np.ndarray) if isinstance(values, np.ndarray) else values, dtype=object
-            )
+            given = np.array(values.view(np.ndarray) if isinstance(values, np.ndarray) else values, dtype=object)
         except ValueError:
             raise InputError(f"the rows of {name} have different lengths") from None
     entries = [value if type(value) is int else _entry(value, name) for value in given.flat]
@@ -103,7 +103,8 @@ class Domain:
         elif (outside := (entries < 0) | (entries >= self.order)).any():
             raise InputError(
                 f"{name} holds {entries[outside].flat[0]}, but an element of {self} is written as an integer "
-                f"from 0 to {self.order - 1}, whose base-{self.arithmetic.characteristic} digits are its coefficients"
+                f"from 0 to {self.order - 1}, whose base-{self.arithmetic.characteristic} digits "
+                "are its coefficients"
             )
         return entries.astype(self.arithmetic.dtype, order="C")
 
@@ -116,9 +117,9 @@ class Domain:
         import galois
 
         if self.galois or self.modulus is None:
-            return self.galois or galois.GF(self.order)
+            return self.galois or galois.GF(self.arithmetic.order)
         base = galois.GF(self.arithmetic.characteristic)
-        return galois.GF(self.order, irreducible_poly=galois.Poly(self.modulus, base, order="asc"))
+        return galois.GF(self.arithmetic.order, irreducible_poly=galois.Poly(self.modulus, base, order="asc"))
 
 
 def _galois_classes(values: Any, depth: int = 2) -> set[Any]:

@@ -88,9 +88,7 @@ class Matrix:
             raise InputError("the right side of @ must be a vector or a dense block; use B.to_dense()")
         entries, n = self._domain.elements(block, "the block"), self.shape[0]
         if entries.ndim not in (1, 2) or len(entries) != n:
-            raise InputError(
-                f"cannot multiply a matrix of shape {self.shape} by a block of shape {entries.shape}"
-            )
+            raise InputError(f"cannot multiply a matrix of shape {self.shape} by a block of shape {entries.shape}")
         if self._core is None or not entries.size:
             return self._domain.exported(entries)
         vectors = np.ascontiguousarray(entries.reshape(n, -1).T)

@@ -35,9 +35,7 @@ def _method_name(method: Any) -> str:
     name = str(method).strip().lower().replace("_", "-")
     if name not in registry.METHODS:
         hint = "".join(f" Did you mean {close!r}?" for close in get_close_matches(name, registry.METHODS, 1))
-        raise InputError(
-            f"there is no method {method!r}.{hint} The methods are {', '.join(registry.METHODS)}"
-        )
+        raise InputError(f"there is no method {method!r}.{hint} The methods are {', '.join(registry.METHODS)}")
     return name
 
 
@@ -62,8 +60,7 @@ def _steps(matrix: Matrix, block: int | None, m: Any, r: Any, s: Any) -> tuple[i
     elif rule == "auto":
         r = None
     baby, giant = (
-        None if steps is None else whole_number(steps, name, 1, 2 * n + 64)
-        for steps, name in ((r, "r"), (s, "s"))
+        None if steps is None else whole_number(steps, name, 1, 2 * n + 64) for steps, name in ((r, "r"), (s, "s"))
     )
     return baby, giant
 
@@ -113,9 +110,7 @@ def run(
         else:
             answer = registry.run(method, core, task)
     route, error = answer.route or (method,), answer.error_bound
-    return Result(
-        answer.polynomial.tolist(), route[-1], error == 0, error, route, answer.parameters, matrix._domain
-    )
+    return Result(answer.polynomial.tolist(), route[-1], error == 0, error, route, answer.parameters, matrix._domain)
 
 
 def charpoly(
@@ -133,8 +128,8 @@ def charpoly(
     """det(xI - A), always proved. "auto" answers for every matrix; a named method may raise `NotGenericError`.
 
     `m` is the block size: an integer, "paper", or None for the fastest. `r`, `s` and `invert` are the baby
-    steps (or "paper"), the giant steps and the choice of A^-1 in `bsgs`. Over the integers the primes run on `executor`
-    if one is given, such as a Dask client's `get_executor()`.
+    steps (or "paper"), the giant steps and the choice of A^-1 in `bsgs`.
+    Over the integers the primes run on `executor` if one is given, such as a Dask client's `get_executor()`.
 
     >>> import algos
     >>> charpoly(algos.toeplitz([0, 1, 2, 3, 4, 5])).coefficients

@@ -77,9 +77,7 @@ class Field(ABC):
         """The product along the last axis."""
         while x.shape[-1] > 1:
             half = x.shape[-1] // 2
-            x = np.concatenate(
-                [self.multiply(x[..., :half], x[..., half : 2 * half]), x[..., 2 * half :]], axis=-1
-            )
+            x = np.concatenate([self.multiply(x[..., :half], x[..., half : 2 * half]), x[..., 2 * half :]], axis=-1)
         return x[..., 0]
 
     def alternate_suffix_sums(self, rows: Array) -> Array:
@@ -91,9 +89,7 @@ class Field(ABC):
     def matmul(self, left: Array, right: Array) -> Array:
         result = self.zeros(len(left), right.shape[1])
         operands = np.ascontiguousarray(left), np.ascontiguousarray(right)
-        threads.spread(
-            arrays.add_product, right.shape[1], left.size * right.shape[1], self.ring, result, *operands
-        )
+        threads.spread(arrays.add_product, right.shape[1], left.size * right.shape[1], self.ring, result, *operands)
         return result
 
     def inner_products(self, left: Array, right: Array) -> Array:
@@ -138,9 +134,7 @@ class Field(ABC):
                 return indices, coordinates
             others = np.ones(rows, bool)
             others[indices] = False
-            missed = (
-                (self.matmul(coordinates[others], matrix[indices]) != matrix[others]).any(axis=0).nonzero()[0]
-            )
+            missed = (self.matmul(coordinates[others], matrix[indices]) != matrix[others]).any(axis=0).nonzero()[0]
             if not len(missed):
                 return indices, coordinates
             # Evenly spaced, since the structure of a generator often sits at its two ends.

@@ -48,9 +48,7 @@ class Channel:
             if kind in ("interpolate", "window"):
                 matrix = matrix.inv() * (RADIX * pow(size, -1, p) % p)
             rows = [[int(weight) for weight in row] for row in matrix.tolist()]
-            scaled = [
-                [-1] * len(row) if set(row) == {1} else [weight * RADIX % p for weight in row] for row in rows
-            ]
+            scaled = [[-1] * len(row) if set(row) == {1} else [weight * RADIX % p for weight in row] for row in rows]
             self._weights[key] = np.array(scaled, np.int32)
         return self._weights[key]
 

@@ -66,23 +66,17 @@ class _Evaluations(Residues):
             np.array([[pow(t, i, lane.order) for i in range(points)] for t in range(points)], np.int32)
             for lane in self._lanes
         ]
-        self._inverses = [
-            lane.inverse_matrix(v) for lane, v in zip(self._lanes, self._vandermonde, strict=True)
-        ]
+        self._inverses = [lane.inverse_matrix(v) for lane, v in zip(self._lanes, self._vandermonde, strict=True)]
         self._reduction = field.digits(field.powers(field.characteristic, points))
 
     def split(self, elements: Array) -> list[Array]:
-        parts = zip(
-            self._lanes, self._vandermonde, self._integers.split(self._field.digits(elements)), strict=True
-        )
+        parts = zip(self._lanes, self._vandermonde, self._integers.split(self._field.digits(elements)), strict=True)
         values = (lane.matmul(vandermonde[:, : len(digits)], digits) for lane, vandermonde, digits in parts)
         return [row.reshape(elements.shape) for rows in values for row in rows]
 
     def join(self, stacked: Array) -> Array:
         values = stacked.reshape(len(self._lanes), 2 * self._field.degree - 1, -1)
         parts = zip(self._lanes, self._inverses, values, strict=True)
-        coefficients = self._integers.join(
-            np.stack([lane.matmul(inverse, rows) for lane, inverse, rows in parts])
-        )
+        coefficients = self._integers.join(np.stack([lane.matmul(inverse, rows) for lane, inverse, rows in parts]))
         digits = self._field.base.matmul(self._reduction, coefficients)
         return self._field.from_digits(digits).reshape(stacked.shape[1:])

@@ -68,13 +68,12 @@ class Remainders(Residues):
                 continue
             parts.append(np.empty(elements.shape, np.int32))
             size = elements.size
-            threads.spread(
-                residues.reduce, size, 2 * size, parts[-1].ravel(), elements.ravel(), lane.prime, quotients
-            )
+            threads.spread(residues.reduce, size, 2 * size, parts[-1].ravel(), elements.ravel(), lane.prime, quotients)
         return parts
 
     def join(self, stacked: Array) -> Array:
-        count, result = len(stacked), np.empty(stacked.shape[1:], self._dtype)
+        count = len(stacked)
+        result: Array = np.empty(stacked.shape[1:], self._dtype)
         threads.spread(
             residues.combine, result.size, result.size * count * (count + 1) // 2,
             result.ravel(), stacked.reshape(count, -1), self._primes, self._radices, self._places, self._modulus,

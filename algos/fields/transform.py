@@ -41,9 +41,7 @@ def points_for(length: int) -> int:
 def transform(field: Field, length: int, terms: int) -> "Transform":
     """A transform of at least `length` points, for coefficients that are sums of at most `terms` products."""
     if length > MAX_POINTS:
-        raise UnsupportedError(
-            f"this needs a transform of {length:,} points, and the limit is {MAX_POINTS:,}"
-        )
+        raise UnsupportedError(f"this needs a transform of {length:,} points, and the limit is {MAX_POINTS:,}")
     points = points_for(length)
     return _transform(field.residues(points, terms), points)
 
@@ -86,13 +84,9 @@ class Transform:
         entries = prod(shape)
         parts = self.residues.split(np.ascontiguousarray(polynomials).reshape(entries, polynomials.shape[-1]))
         values = [aligned(entries * self.points) for _ in parts]
-        for spectrum, part, weights, arguments in zip(
-            values, parts, mixing.weights, self._arguments, strict=True
-        ):
+        for spectrum, part, weights, arguments in zip(values, parts, mixing.weights, self._arguments, strict=True):
             work = entries * mixing.multiplications
-            threads.spread(
-                spectra.forward, entries, work, spectrum, part, start, weights, mixing.size, 0, *arguments
-            )
+            threads.spread(spectra.forward, entries, work, spectrum, part, start, weights, mixing.size, 0, *arguments)
         return Spectrum(values, shape)
 
     def _backward(self, spectrum: Spectrum, length: int, skip: int, mixing: _Mixing, blocks: int) -> Array:
@@ -110,9 +104,7 @@ class Transform:
     def evaluate(self, polynomials: Array) -> Spectrum:
         """The result also serves every shorter transform that has the same `residues`."""
         length = max(polynomials.shape[-1], 1)
-        return self._forward(
-            polynomials, 0, self._mixing("evaluate", min(self._size, _power_of_two(length)), length)
-        )
+        return self._forward(polynomials, 0, self._mixing("evaluate", min(self._size, _power_of_two(length)), length))
 
     def interpolate(self, spectrum: Spectrum, length: int) -> Array:
         mixing = self._mixing("interpolate", self._size, self.points)
@@ -134,9 +126,7 @@ class Transform:
         columns, matrices = right.shape[-1], prod(batch) * self.points // LANES
         words = matrices * rows * columns * LANES
         result = onto or Spectrum([aligned(words) for _ in self._channels], (*batch, rows, columns))
-        for out, x, y, (_, p, p_inverse) in zip(
-            result.values, left.values, right.values, self._arguments, strict=True
-        ):
+        for out, x, y, (_, p, p_inverse) in zip(result.values, left.values, right.values, self._arguments, strict=True):
             sizes = rows, inner, columns, onto is not None
             threads.spread(pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse)
         return result
@@ -154,9 +144,7 @@ class Transform:
         count, (work, arguments) = len(rows), self._convolution(rows.shape[1], length)
         stacked = np.empty((len(arguments), count, length), np.int32)
         for i, part in enumerate(self.residues.split(np.ascontiguousarray(rows))):
-            threads.spread(
-                spectra.convolve, count, count * work, stacked[i], part, window.values[i], *arguments[i]
-            )
+            threads.spread(spectra.convolve, count, count * work, stacked[i], part, window.values[i], *arguments[i])
         return self.residues.join(stacked)
 
     def iterate(self, blocks: Array, window: Spectrum) -> None:

@@ -34,9 +34,7 @@ class IntegerMatrix:
 
     def modulo(self, prime: int) -> Structured | Dense:
         field = finite_field(prime)
-        operands = (
-            x.modulo(prime) if isinstance(x, IntegerMatrix) else reduce(field, x) for x in self.operands
-        )
+        operands = (x.modulo(prime) if isinstance(x, IntegerMatrix) else reduce(field, x) for x in self.operands)
         return self.recipe(field, *operands)
 
     def images(self, bound: int) -> Iterator[Structured | Dense]:
@@ -47,9 +45,7 @@ class IntegerMatrix:
         return lift([(image.field.order, function(image)) for image in self.images(bound)])
 
     def apply(self, vectors: Array) -> Array:
-        return self._exactly(
-            lambda image: image.apply(reduce(image.field, vectors)), self.row_norm * norm(vectors)
-        )
+        return self._exactly(lambda image: image.apply(reduce(image.field, vectors)), self.row_norm * norm(vectors))
 
     def to_dense(self) -> Array:
         return self._exactly(lambda image: image.to_dense(), self.row_norm)

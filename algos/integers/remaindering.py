@@ -15,9 +15,7 @@ def primes(n: int) -> Iterator[int]:
     """Distinct primes below 2^30. First come those with the roots of unity for a matrix of size n."""
     step = 1 << max(4 * n - 1, 63).bit_length()
     yield from (p for p in range(NARROW_LIMIT - step + 1, _SMALLEST, -step) if flint.fmpz(p).is_prime())
-    yield from (
-        p for p in range(NARROW_LIMIT - 1, _SMALLEST, -2) if p % step != 1 and flint.fmpz(p).is_prime()
-    )
+    yield from (p for p in range(NARROW_LIMIT - 1, _SMALLEST, -2) if p % step != 1 and flint.fmpz(p).is_prime())
 
 
 def take_beyond(source: Iterator[int], bound: int, modulus: int = 1) -> list[int]:

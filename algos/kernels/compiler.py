@@ -31,9 +31,7 @@ _MAX_WAIT_SECONDS = 120
 
 
 def source_digest(folder: Path) -> str:
-    digest = hashlib.sha256(
-        repr((sys.version, numba.__version__, llvmlite.__version__, np.__version__)).encode()
-    )
+    digest = hashlib.sha256(repr((sys.version, numba.__version__, llvmlite.__version__, np.__version__)).encode())
     for path in sorted(folder.glob("*.py")):
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:20]

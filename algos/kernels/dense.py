@@ -34,9 +34,7 @@ def to_hessenberg(ring: Ring, matrix: Array) -> int:
         for i in range(n - 1, -1, -1):
             if i > below:
                 add_multiple(ring, flat, i * n + j, negate(ring, factors[i]), flat, below * n + j, n - j)
-            matrix[i, below] = add(
-                ring, matrix[i, below], dot(ring, flat, i * n + j + 2, factors, j + 2, rest)
-            )
+            matrix[i, below] = add(ring, matrix[i, below], dot(ring, flat, i * n + j + 2, factors, j + 2, rest))
         work += 1 + rest * (1 + n - j + n)
     return work
 

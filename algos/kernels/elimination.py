@@ -11,9 +11,7 @@ from algos.kernels.vector import LANES
 
 
 @routine
-def _eliminate(
-    ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array, spare: Array
-) -> tuple[int, int, int]:
+def _eliminate(ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array, spare: Array) -> tuple[int, int, int]:
     rank, determinant, work = 0, 1, 0
     for column in range(columns):
         found = rank
@@ -46,9 +44,7 @@ def _eliminate(
 def reduce_rows(ring: Ring, matrix: Array, pivots: Array) -> tuple[int, int, int]:
     """Reduced row echelon form, in place. Gives the rank, the signed product of the pivots, and the work."""
     rows, columns = matrix.shape
-    return _eliminate(
-        ring, matrix.reshape(matrix.size), rows, columns, pivots, np.empty(columns, matrix.dtype)
-    )
+    return _eliminate(ring, matrix.reshape(matrix.size), rows, columns, pivots, np.empty(columns, matrix.dtype))
 
 
 @routine
@@ -116,9 +112,7 @@ def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> 
         work += effort
         for part in range(2):
             length = longest * rows if part else (order - k - 1) * columns
-            add_combinations(
-                ring, store, targets[part], rows - rank, factors, store, sources[part], rank, length
-            )
+            add_combinations(ring, store, targets[part], rows - rank, factors, store, sources[part], rank, length)
             work += (rows - rank) * rank * length
     length = 1
     for i in range(rows):

@@ -8,6 +8,7 @@ takes and gives values in [0, 2p), and multiplies them by the size.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -67,9 +68,7 @@ def _two_levels(splitting: bool) -> Callable[..., None]:
     butterfly, row = (_split, _ROOTS) if splitting else (_merge, _INVERSE_ROOTS)
     levels = [[(0, 2, 0), (1, 3, 0)], [(0, 1, 1), (2, 3, 2)]]  # two quarters and a root each
 
-    def two_levels(
-        data: Memory, at: Value, size: Value, count: Value, first: Value, table: Memory, p: Value
-    ) -> None:
+    def two_levels(data: Memory, at: Value, size: Value, count: Value, first: Value, table: Memory, p: Value) -> None:
         p, quarter = p.splat(), size >> 2
         for index in loop(0, count):
             node = first + index
@@ -116,9 +115,7 @@ def _each_group(
         run(2, False)
 
 
-def _split_in_registers(
-    pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value
-) -> list[Pair]:
+def _split_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value) -> list[Pair]:
     for period in (1, 2, 4, 8, 16)[0 if odd else 1 :]:
         if period > 1:
             pairs = [(x.pick(_ZIP[0], y), x.pick(_ZIP[1], y)) for x, y in pairs]
@@ -127,9 +124,7 @@ def _split_in_registers(
     return pairs
 
 
-def _merge_in_registers(
-    pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value
-) -> list[Pair]:
+def _merge_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value) -> list[Pair]:
     for period in (16, 8, 4, 2, 1)[: 5 if odd else 4]:
         roots = [_factor(table, _INVERSE_ROOTS, node * period, period) for node in nodes]
         pairs = [_merge(*pair, root, p) for pair, root in zip(pairs, roots, strict=True)]
@@ -140,18 +135,16 @@ def _merge_in_registers(
 
 @emitted
 def _split_groups(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
-    _each_group(data + at, size, first, lambda *group: _split_in_registers(*group, table, p.splat()))
+    _each_group(data + at, size, first, partial(_split_in_registers, table=table, p=p.splat()))
 
 
 @emitted
 def _merge_groups(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
-    _each_group(data + at, size, first, lambda *group: _merge_in_registers(*group, table, p.splat()))
+    _each_group(data + at, size, first, partial(_merge_in_registers, table=table, p=p.splat()))
 
 
 @emitted
-def _scale(
-    data: Memory, at: Value, size: Value, by: Memory, by_at: Value, p: Value, p_inverse: Value
-) -> None:
+def _scale(data: Memory, at: Value, size: Value, by: Memory, by_at: Value, p: Value, p_inverse: Value) -> None:
     for offset in loop(0, size, LANES):
         x, y = data.load(at + offset), by.load(by_at + offset)
         data.store(at + offset, montgomery_product(x, y, p.splat(), p_inverse.splat()))
@@ -187,9 +180,7 @@ def _ascend(data: Array, at: int, size: int, node: int, offset: int, table: Arra
     end = offset + leaf
     while 1 << shift <= size and end & ((1 << shift) - 1) == 0:
         start = end - max(1 << shift, leaf)
-        _merge_twice(
-            data, at + start, 1 << shift, (end - start) >> shift, (node * size + start) >> shift, table, p
-        )
+        _merge_twice(data, at + start, 1 << shift, (end - start) >> shift, (node * size + start) >> shift, table, p)
         shift += 2
 
 
@@ -210,9 +201,7 @@ def merge_block(data: Array, at: int, size: int, node: int, table: Array, p: int
 
 
 @routine
-def convolve_block(
-    data: Array, at: int, size: int, node: int, by: Array, table: Array, p: int, p_inverse: int
-) -> None:
+def convolve_block(data: Array, at: int, size: int, node: int, by: Array, table: Array, p: int, p_inverse: int) -> None:
     """Split, multiply by the values `by` over 2^32, and merge, one cached leaf at a time."""
     leaf = _leaf_size(size)
     for offset in range(0, size, leaf):

@@ -82,17 +82,11 @@ def multiply(
             while i < rows:
                 out, row = ((matrix * rows + i) * columns + j) * LANES, (matrix * rows + i) * inner * LANES
                 if i < tall and j < wide:
-                    _full_tile(
-                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
-                    )
+                    _full_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
                 elif j < wide:
-                    _row_tile(
-                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
-                    )
+                    _row_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
                 elif i < tall:
-                    _column_tile(
-                        result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse
-                    )
+                    _column_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
                 else:
                     _single(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
                 i += _TILE_ROWS if i < tall else 1
@@ -153,9 +147,7 @@ def _divide_by_pivots(
 
 
 @kernel
-def determinants(
-    values: Array, spectrum: Array, m: int, p: int, p_inverse: int, first: int, last: int
-) -> None:
+def determinants(values: Array, spectrum: Array, m: int, p: int, p_inverse: int, first: int, last: int) -> None:
     """Multiply `values` by det / 2^(32 m), overwriting the spectrum. There is no pivoting: a zero pivot gives 0."""
     partial = scratch(_SHARED_INVERSION * LANES)
     for base in range(first, last, _SHARED_INVERSION):

@@ -10,9 +10,7 @@ _CHUNK = 512
 
 
 @emitted
-def _reduce(
-    residues: Memory, numbers: Memory, first: Value, last: Value, prime: Value, quotients: Memory
-) -> None:
+def _reduce(residues: Memory, numbers: Memory, first: Value, last: Value, prime: Value, quotients: Memory) -> None:
     p = prime.splat()
     one, carry = Factor.uniform(prime.like(1), quotients[0]), Factor.uniform(quotients[1], quotients[2])
     for offset, count in strips(last - first):
@@ -28,9 +26,7 @@ def reduce(residues: Array, numbers: Array, prime: int, quotients: Array, first:
 
 
 @emitted
-def _digit(
-    digits: Memory, residues: Memory, at: Value, length: Value, i: Value, prime: Value, radices: Memory
-) -> None:
+def _digit(digits: Memory, residues: Memory, at: Value, length: Value, i: Value, prime: Value, radices: Memory) -> None:
     """Garner's digit i: subtract each lower digit and divide by its prime."""
     p = prime.splat()
     for offset, count in strips(length):
@@ -44,9 +40,7 @@ def _digit(
 
 
 @emitted
-def _sum_narrow(
-    result: Memory, at: Value, length: Value, digits: Memory, places: Memory, modulus: Value
-) -> None:
+def _sum_narrow(result: Memory, at: Value, length: Value, digits: Memory, places: Memory, modulus: Value) -> None:
     """For a modulus below 2^31, where Shoup's product still fits 32 bits."""
     p = modulus.splat()
     for offset, count in strips(length):
@@ -58,9 +52,7 @@ def _sum_narrow(
 
 
 @emitted
-def _sum_wide(
-    result: Memory, at: Value, length: Value, digits: Memory, places: Memory, modulus: Value
-) -> None:
+def _sum_wide(result: Memory, at: Value, length: Value, digits: Memory, places: Memory, modulus: Value) -> None:
     p = modulus.splat(64)
     for offset, count in strips(length):
         total = Variable(p & 0)

@@ -84,9 +84,7 @@ def reduce_word(ring: Narrow | Wide, x: Value) -> Value:
 
 def reduce_double_word(ring: Wide, x: Value) -> Value:
     high = (x >> 64).resize(64)
-    total = (
-        high * ring.carry - _high_word(high, ring.carry_quotient) * ring.p + reduce_word(ring, x.resize(64))
-    )
+    total = high * ring.carry - _high_word(high, ring.carry_quotient) * ring.p + reduce_word(ring, x.resize(64))
     return trim(trim(total, ring.p + ring.p), ring.p)
 
 
@@ -117,7 +115,7 @@ def _invert_modular(ring: Ring, x: int) -> int:
         quotient = np.int64(np.uint64(remainder) // np.uint64(next_remainder))
         remainder, next_remainder = next_remainder, remainder - quotient * next_remainder
         cofactor, next_cofactor = next_cofactor, cofactor - quotient * next_cofactor
-    return cofactor + ring.p if cofactor < 0 else cofactor
+    return int(cofactor + ring.p if cofactor < 0 else cofactor)
 
 
 @routine

@@ -45,9 +45,7 @@ def _add_multiple_narrow(
     # This quotient may be one short, which reduced operands can afford.
     p, factor = ring.p.splat(), Factor.uniform(scale, scale * ring.reciprocal >> 32)
     for offset, count in strips(length):
-        total = target.load(target_at + offset, count) + factor.times(
-            source.load(source_at + offset, count), p
-        )
+        total = target.load(target_at + offset, count) + factor.times(source.load(source_at + offset, count), p)
         target.store(target_at + offset, normalise(total, p), count)
 
 

@@ -16,7 +16,8 @@ def eliminate(
 ) -> None:
     """`steps` steps on the matrices first..last of a batch. A zero pivot is recorded and skipped.
 
-    generators is (batch, 2, rank, coefficients), the transposed updates are (batch, 2, rank, rank, pace * steps + 1), and
+    generators is (batch, 2, rank, coefficients),
+    the transposed updates are (batch, 2, rank, rank, pace * steps + 1), and
     `pace`, the coefficients that a step uses up, is 1 for the operator Z and 2 for U.
     """
     rank, span = generators.shape[2], pace * steps
@@ -75,9 +76,7 @@ def eliminate(
                     length = length - skip if part else length + pace * unit
                     for i in range(rank):
                         scale = multiply(ring, sign, heads[side, i])
-                        add_multiple(
-                            ring, store, (side * rank + i) * stride + target, scale, mixed, skip, length
-                        )
+                        add_multiple(ring, store, (side * rank + i) * stride + target, scale, mixed, skip, length)
         for side in range(2):
             for i in range(rank):
                 for j in range(rank):
@@ -87,7 +86,5 @@ def eliminate(
 
 def multiplications(rank: int, steps: int, pace: int) -> int:
     """What `eliminate` does for one matrix."""
-    lengths = sum(
-        2 * (pace * (steps - k) + (pace * k + 1) * rank) + pace * (rank - 1) + 1 for k in range(steps)
-    )
+    lengths = sum(2 * (pace * (steps - k) + (pace * k + 1) * rank) + pace * (rank - 1) + 1 for k in range(steps))
     return 2 * rank * lengths + steps * (3 * rank + 1)

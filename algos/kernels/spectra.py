@@ -41,9 +41,7 @@ def _weighted_sum(
 
 
 @emitted
-def _plain_sum(
-    target: Memory, at: Value, blocks: Memory, start: Value, size: Value, count: Value, p: Value
-) -> None:
+def _plain_sum(target: Memory, at: Value, blocks: Memory, start: Value, size: Value, count: Value, p: Value) -> None:
     p = p.splat()
     for offset in loop(0, size, LANES):
         total = Variable(blocks.load(start + offset))
@@ -116,9 +114,7 @@ def _scatter(
 
 
 @emitted
-def _gather(
-    spectrum: Memory, entries: Value, first: Value, batch: Memory, count: Value, points: Value
-) -> None:
+def _gather(spectrum: Memory, entries: Value, first: Value, batch: Memory, count: Value, points: Value) -> None:
     for offset in loop(0, points, LANES):
         for entry in loop(0, count):
             value = spectrum.load(offset * entries + (first + entry) * LANES)

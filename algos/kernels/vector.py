@@ -201,9 +201,7 @@ def emitted(function: Callable[..., Value | None]) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         global _builder
         _builder = builder
-        result = function(
-            *(_symbolic(context, *pair) for pair in zip(signature.args, arguments, strict=True))
-        )
+        result = function(*(_symbolic(context, *pair) for pair in zip(signature.args, arguments, strict=True)))
         return (result or constant(0)).resize(64).raw
 
     def declare(typing_context: Any, *kinds: Any) -> Any:

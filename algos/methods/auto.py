@@ -58,9 +58,7 @@ def solve(matrix: Structured | Dense, task: Task) -> Answer:
     route: list[str] = []
     if isinstance(matrix, Structured) and matrix.n > _ALWAYS_DENSE:
         problem = costs.describe(matrix)
-        dense_seconds = (
-            costs.seconds("dense-krylov", problem) if matrix.n <= dense.MAX_DENSE_SIZE else float("inf")
-        )
+        dense_seconds = costs.seconds("dense-krylov", problem) if matrix.n <= dense.MAX_DENSE_SIZE else float("inf")
         for name, method, subtask, seconds in _steps(matrix, task, problem):
             if seconds > dense_seconds:
                 break

@@ -34,9 +34,7 @@ def error_bound(matrix: Structured, error_bits: int) -> float:
     return (matrix.n + 1) / matrix.field.order ** _test_vectors(matrix, error_bits)
 
 
-def survivor(
-    matrix: Structured, polynomial: Array, rng: np.random.Generator, error_bits: int
-) -> Array | None:
+def survivor(matrix: Structured, polynomial: Array, rng: np.random.Generator, error_bits: int) -> Array | None:
     """A random non-zero vector f(A) v, as a block of one; None if f(A) killed every vector tried."""
     remaining, count = _test_vectors(matrix, error_bits), 1
     while remaining:
@@ -53,15 +51,11 @@ def answer_from_charpoly(field: Field, charpoly: Array, task: Task) -> Answer:
     if task.target == "minpoly":
         with meter.stage("invariant"):
             n = len(charpoly) - 1
-            derivative = field.multiply(
-                charpoly[1:], (np.arange(1, n + 1) % field.characteristic).astype(field.dtype)
-            )
+            derivative = field.multiply(charpoly[1:], (np.arange(1, n + 1) % field.characteristic).astype(field.dtype))
             reciprocal = series_inverse(field, charpoly[None, None, ::-1], 2 * n)[0, 0]
             sums = scalar_product(field, resize(derivative[::-1], 2 * n), reciprocal, 2 * n)
             # The denominator of f'/f has full degree exactly when no factor is repeated.
             if len(berlekamp_massey(field, sums)) <= n:
-                message = (
-                    "the characteristic polynomial has a repeated factor, so it leaves the minimal one open"
-                )
+                message = "the characteristic polynomial has a repeated factor, so it leaves the minimal one open"
                 raise NotGenericError(message, "repeated-factor")
     return Answer(charpoly)

@@ -8,8 +8,8 @@ from algos.fields import Field
 from algos.kernels import Array, dense
 from algos.methods.task import Answer, Task
 from algos.polymat.arithmetic import scalar_product
-from algos.structured.detect import Dense
 from algos.structured.base import Structured
+from algos.structured.detect import Dense
 
 MAX_DENSE_SIZE = 2**14
 
@@ -51,9 +51,7 @@ def hessenberg(matrix: Structured | Dense, task: Task) -> Answer:
         # Each zero below the diagonal starts a new Krylov space.
         starts = np.flatnonzero(np.append(0, reduced.diagonal(-1)) == 0)
         if task.target == "minpoly" and len(starts) > 1:
-            return Answer(
-                _minimal_polynomial(field, reduced, np.eye(matrix.n, dtype=field.dtype)[starts[::-1]])
-            )
+            return Answer(_minimal_polynomial(field, reduced, np.eye(matrix.n, dtype=field.dtype)[starts[::-1]]))
         charpoly, work = dense.hessenberg_charpoly(field.ring, reduced)
         meter.count(work)
     return Answer(charpoly)

@@ -20,9 +20,7 @@ def _values(matrix: Structured) -> tuple[Array, Array] | None:
     field, pencil, wanted = matrix.field, Pencil(matrix), matrix.n + 1
     points, values, tried, follow = field.zeros(0), field.zeros(0), 0, meter.follower()
     while len(points) < wanted:
-        batch = max(
-            1, min(wanted - len(points), _BATCH_WORDS // (matrix.n * pencil.rank**2), field.order - tried)
-        )
+        batch = max(1, min(wanted - len(points), _BATCH_WORDS // (matrix.n * pencil.rank**2), field.order - tried))
         if tried + batch > field.order:
             return None
         candidates = np.arange(tried, tried + batch, dtype=field.dtype)

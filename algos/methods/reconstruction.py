@@ -87,17 +87,13 @@ def _generates_whole_sequence(matrix: Structured, generator: Generator, series: 
     matrix.transposed.expect(len(recurrence) * recurrence.shape[-1])
     for k in reversed(range(recurrence.shape[-1])):
         coefficient = recurrence[:, :, k]
-        term = (
-            resize(coefficient, matrix.n) if series.left is None else field.matmul(coefficient, series.left)
-        )
+        term = resize(coefficient, matrix.n) if series.left is None else field.matmul(coefficient, series.left)
         total = field.add(matrix.transposed.apply(total), term)
     return not total.any()
 
 
 def _failure(generator: Generator, n: int, m: int, terms: int) -> NotGenericError:
     if generator.degree < n:
-        message = (
-            f"with m = {m} and {terms} terms, the projected series shows degree {generator.degree} of {n}"
-        )
+        message = f"with m = {m} and {terms} terms, the projected series shows degree {generator.degree} of {n}"
         return NotGenericError(message, "low-degree")
     return NotGenericError(f"with m = {m}, {terms} terms do not single out the denominator", "no-gap")

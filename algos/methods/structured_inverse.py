@@ -23,9 +23,7 @@ def _solve(
 
 
 def by_lifting(matrix: Structured, task: Task) -> Answer:
-    return _solve(
-        matrix, task, task.m or costs.best_block_size("structured-inverse", matrix), resolvent.by_lifting
-    )
+    return _solve(matrix, task, task.m or costs.best_block_size("structured-inverse", matrix), resolvent.by_lifting)
 
 
 def by_divide_and_conquer(matrix: Structured, task: Task) -> Answer:

@@ -36,9 +36,7 @@ def approximant_basis(
     def solve(series: Array, span: int, rows: int | None, columns: int | None) -> Array:
         nonlocal done
         if span <= leaf + _ORDER_UNIT // 5:
-            basis, work = elimination.approximant_basis(
-                field.ring, np.ascontiguousarray(series), span, degrees
-            )
+            basis, work = elimination.approximant_basis(field.ring, np.ascontiguousarray(series), span, degrees)
             meter.count(work)
             follow(done := done + span, order)
             return basis[lowest(degrees, rows), :columns] if rows or columns else basis

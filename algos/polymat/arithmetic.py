@@ -15,7 +15,7 @@ def trim(polynomial: Array) -> Array:
     length = polynomial.shape[-1]
     if length <= 1 or polynomial[..., -1].any():
         return polynomial
-    used = polynomial.reshape(-1, length).any(axis=0).nonzero()[0]
+    used = np.flatnonzero(polynomial.reshape(-1, length).any(axis=0))
     return polynomial[..., : used[-1] + 1 if len(used) else 1]
 
 
@@ -29,7 +29,7 @@ def resize(polynomial: Array, length: int, shift: int = 0) -> Array:
 
 def row_degrees(matrix: Array) -> Array:
     """A zero row has degree -1."""
-    used = matrix.any(axis=1)
+    used = np.asarray(matrix.any(axis=1))
     return np.where(used.any(axis=1), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1), -1)
 
 
@@ -44,9 +44,7 @@ def product(field: Field, left: Array, right: Array, length: int | None = None) 
     lengths = left.shape[-1], right.shape[-1]
     full = sum(lengths) - 1
     plan = transform(field, full, left.shape[-2] * min(lengths))
-    result = plan.interpolate(
-        plan.multiply(plan.evaluate(left), plan.evaluate(right)), min(full, length or full)
-    )
+    result = plan.interpolate(plan.multiply(plan.evaluate(left), plan.evaluate(right)), min(full, length or full))
     return result if length is None or length <= full else resize(result, length)
 
 

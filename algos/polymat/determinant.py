@@ -21,11 +21,7 @@ def determinant(field: Field, matrix: Array) -> Array:
     if matrix.shape[-1] == 1:
         return np.array([field.determinant(matrix[:, :, 0])], field.dtype)
     length = int(degrees.sum()) + 1
-    if (
-        len(matrix) <= MAX_EVALUATED_SIZE
-        and isinstance(field, IntegersModulo)
-        and field.has_roots(points_for(length))
-    ):
+    if len(matrix) <= MAX_EVALUATED_SIZE and isinstance(field, IntegersModulo) and field.has_roots(points_for(length)):
         return trim(transform(field, length, 1).determinant(field, matrix, length))
     return _by_kernel_basis(field, matrix, degrees)
 
@@ -41,7 +37,8 @@ def _by_kernel_basis(field: Field, matrix: Array, degrees: Array) -> Array:
     order = -(-int(degrees.sum()) // (size - half)) + 1
     while True:
         basis, shifted = approximant_basis(field, matrix[:, :half], order, degrees)
-        # A row of shifted degree below the order times the matrix has degree below it too, so it is in the kernel.
+        # A row of shifted degree below the order times the matrix has degree below it too, so it is in the
+        # kernel.
         in_kernel = shifted < order
         if in_kernel.sum() >= size - half:
             break

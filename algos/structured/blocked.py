@@ -68,9 +68,7 @@ class BlockedProduct:
 
     def _cut(self, vectors: Array) -> Array:
         length = self._blocks * self.block
-        return (vectors if length == self._n else resize(vectors, length)).reshape(
-            -1, self._blocks, self.block
-        )
+        return (vectors if length == self._n else resize(vectors, length)).reshape(-1, self._blocks, self.block)
 
     def _join(self, spectrum: Spectrum) -> Array:
         return self._plan.middle(spectrum, self.block).reshape(spectrum.shape[0], -1)[:, : self._n]

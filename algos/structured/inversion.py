@@ -71,9 +71,7 @@ def _between(upper: Toeplitz, matrix: Structured, lower: Toeplitz) -> Structured
     )
 
 
-def _factor_preconditioned(
-    matrix: Structured, embedding: Embedding, rng: np.random.Generator
-) -> _Factored | None:
+def _factor_preconditioned(matrix: Structured, embedding: Embedding, rng: np.random.Generator) -> _Factored | None:
     field, embed, restrict = embedding
     columns = field.random(rng, 2, matrix.n)
     columns[:, 0] = 1

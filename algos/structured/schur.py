@@ -165,9 +165,7 @@ def series_generators(matrix: Structured) -> Generators:
 
     def continued(vectors: Array) -> Array:
         """Times y, after an odd reflection: on such sequences the infinite U acts as the finite one."""
-        reflected = np.concatenate(
-            [vectors, field.zeros(len(vectors), 1), field.negate(vectors[:, ::-1])], axis=1
-        )
+        reflected = np.concatenate([vectors, field.zeros(len(vectors), 1), field.negate(vectors[:, ::-1])], axis=1)
         return down(reflected[:, : 2 * n])
 
     one, (left, right) = field.unit_vector(2 * n, 0), matrix.commutator
@@ -199,10 +197,8 @@ class Pencil:
     def determinants(self, points: Array) -> tuple[Array, Array]:
         """det(I + cB) for each point c, and whether it is valid: no pivot before the last was zero."""
         scaled = self.field.multiply(points[:, None, None], self._generators.left[None])
-        pivots = eliminate(
-            Scalars(self.field, self.operator), self.generators(scaled[..., None]), self.n
-        ).pivots
-        return self.field.product(pivots), pivots[:, :-1].all(axis=1)
+        pivots = eliminate(Scalars(self.field, self.operator), self.generators(scaled[..., None]), self.n).pivots
+        return self.field.product(pivots), np.asarray(pivots[:, :-1].all(axis=1))
 
     def invert_at_one(self, size: int) -> tuple["Inverse", Array]:
         """The inverse of the leading block of I + B, and its pivots. The inverse is void if one is zero."""
@@ -216,9 +212,7 @@ class Pencil:
         """(I - xB)^-1 modulo x^precision. Every leading minor is 1 modulo x, so no pivot can fail."""
         scaled = resize(self.field.negate(self._generators.left)[..., None], precision, 1)
         start = resize(self._identity[:, :, None, :, None], precision)
-        image = eliminate(
-            Series(self.field, self.operator, precision), self.generators(scaled), self.n, start
-        ).image
+        image = eliminate(Series(self.field, self.operator, precision), self.generators(scaled), self.n, start).image
         assert image is not None
         return self._inverse(image, self.n)
 

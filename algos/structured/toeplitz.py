@@ -158,10 +158,7 @@ def from_generators(field: Field, generators: Generators) -> ToeplitzLike:
     """With the generators compressed, and as a `Toeplitz` if that is what they describe."""
     generators = generators.compressed(field)
     matrix = ToeplitzLike(field, generators)
-    if (
-        generators.rank > 2
-        or Generators(generators.left[:, 1:], generators.right[:, 1:]).compressed(field).rank
-    ):
+    if generators.rank > 2 or Generators(generators.left[:, 1:], generators.right[:, 1:]).compressed(field).rank:
         return matrix
     return Toeplitz(field, np.concatenate([matrix.row(0)[0, :0:-1], matrix.column(0)[0]]))
 

@@ -45,14 +45,10 @@ class ToeplitzPlusHankelLike(Structured):
 
     @cached_property
     def commutator(self) -> Generators:
-        return summed(commutator_with_u(self.toeplitz_part), self.hankel_part.commutator).compressed(
-            self.field
-        )
+        return summed(commutator_with_u(self.toeplitz_part), self.hankel_part.commutator).compressed(self.field)
 
     def over(self, field: Field, convert: Callable[[Array], Array]) -> "ToeplitzPlusHankelLike":
-        return ToeplitzPlusHankelLike(
-            self.toeplitz_part.over(field, convert), self.hankel_part.over(field, convert)
-        )
+        return ToeplitzPlusHankelLike(self.toeplitz_part.over(field, convert), self.hankel_part.over(field, convert))
 
     def to_dense(self) -> Array:
         return self.field.add(self.toeplitz_part.to_dense(), self.hankel_part.to_dense())

@@ -21,18 +21,14 @@ def _integers(field: Field, values: Array) -> Array:
 
 
 def _differentiate(field: Field, operator: Operator, weights: Array, vectors: Array) -> Array:
-    return field.multiply(
-        weights, up(vectors) if operator == "Z" else field.alternate_suffix_sums(up(vectors))
-    )
+    return field.multiply(weights, up(vectors) if operator == "Z" else field.alternate_suffix_sums(up(vectors)))
 
 
 def power_sums(matrix: Structured, count: int) -> Array:
     """tr A, tr A^2, ..., tr A^count."""
     field, n, operator, (g, h) = matrix.field, matrix.n, matrix.operator, matrix.commutator
     rank, weights = len(g), _integers(field, np.arange(1, n + 1))
-    derivative = _differentiate(
-        field, operator, np.append(weights, weights[:1]), field.unit_vector(n + 1, n)
-    )[:, :n]
+    derivative = _differentiate(field, operator, np.append(weights, weights[:1]), field.unit_vector(n + 1, n))[:, :n]
     weights, h = np.tile(weights, (rank, 1)), h.reshape(1, -1)
 
     # For a Toeplitz matrix q' is in the span of G, and needs no sequence of its own.
@@ -48,11 +44,7 @@ def power_sums(matrix: Structured, count: int) -> Array:
         both = matrix.apply(np.concatenate([krylov, mixed]))
         krylov, mixed = both[: len(krylov)], both[len(krylov) :]
         ends = krylov[None, :, -1]
-        border = (
-            field.inner_products(ends, coordinates[-1:])[0]
-            if shared and coordinates is not None
-            else ends[0, -1:]
-        )
+        border = field.inner_products(ends, coordinates[-1:])[0] if shared and coordinates is not None else ends[0, -1:]
         sums[k] = field.add(inner, border)[0]
         follow(k + 1, count)
     return sums

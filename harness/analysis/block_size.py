@@ -43,7 +43,10 @@ def _best(group: pd.DataFrame, column: str) -> Keys | None:
     }
     for rule in ("auto", "paper"):
         if (chosen := group["m_rule"] == rule).any():
-            row |= {f"{rule}_m": int(group["m"][chosen].iloc[0]), f"{rule}_ratio": np.exp(logs[chosen].mean() - curve.min())}
+            row |= {
+                f"{rule}_m": int(group["m"][chosen].iloc[0]),
+                f"{rule}_ratio": np.exp(logs[chosen].mean() - curve.min()),
+            }
     return row
 
 
@@ -60,8 +63,26 @@ def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
         paper = theory.block_size(keys["method"], structure, keys["n"], max(rank, 1))
         for measure, column in _MEASURES.items():
             if best := _best(group, column):
-                rows.append(keys | {"structure": structure, "displacement_rank": rank, "measure": measure, "paper_m": paper} | best)
-    results = ["tried", "measured_m", "best_m", "best_m_low", "best_m_high", "at_edge", "paper_m", "paper_ratio"]
+                rows.append(
+                    keys
+                    | {
+                        "structure": structure,
+                        "displacement_rank": rank,
+                        "measure": measure,
+                        "paper_m": paper,
+                    }
+                    | best
+                )
+    results = [
+        "tried",
+        "measured_m",
+        "best_m",
+        "best_m_low",
+        "best_m_high",
+        "at_edge",
+        "paper_m",
+        "paper_ratio",
+    ]
     return table(rows, [*_KEYS, "structure", "displacement_rank", "measure", *results, "auto_m", "auto_ratio"])
 
 
@@ -90,7 +111,20 @@ def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
                 keys
                 | {"variable": variable, "first": int(inner[column].min()), "last": int(inner[column].max())}
                 | {"points": len(inner), "left_out": len(group) - len(inner), **slope.columns("slope")}
-                | {"predicted": predicted, "verdict": None if predicted is None else _verdict(predicted, slope, slack)}
+                | {
+                    "predicted": predicted,
+                    "verdict": None if predicted is None else _verdict(predicted, slope, slack),
+                }
             )
-    results = ["first", "last", "points", "left_out", "slope", "slope_low", "slope_high", "predicted", "verdict"]
+    results = [
+        "first",
+        "last",
+        "points",
+        "left_out",
+        "slope",
+        "slope_low",
+        "slope_high",
+        "predicted",
+        "verdict",
+    ]
     return table(rows, [*_KEYS, "structure", "measure", "variable", *results])

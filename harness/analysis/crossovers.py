@@ -9,7 +9,17 @@ import pandas as pd
 
 from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector, t_quantile
-from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, table, timed, variant_name
+from harness.analysis.series import (
+    PROBLEM,
+    SETUP,
+    VARIANT,
+    Keys,
+    comparable,
+    groups,
+    table,
+    timed,
+    variant_name,
+)
 
 _KEYS = ["kind", *PROBLEM, *SETUP, "first", "second"]
 # Many sizes are tested, so a lead at one of them must be this sure to count.
@@ -45,7 +55,7 @@ class Duel(NamedTuple):
 
 def _pairs(trials: pd.DataFrame) -> pd.DataFrame:
     ran = timed(trials, ("timing", "crossover"))
-    ran = ran[ran["usable"] | ran["censored"]]
+    ran = comparable(ran[ran["usable"] | ran["censored"]])
     variants = ran[VARIANT].drop_duplicates()
     ran = ran.merge(variants.assign(name=[variant_name(row) for row in variants.to_dict("records")]), on=VARIANT)
     # A sweep of m is one method against itself, which the best block sizes describe better.
@@ -101,7 +111,7 @@ def _extrapolation(duel: Duel) -> Keys:
 
 def _outcomes(duel: Duel) -> Iterator[Keys]:
     signs, index = duel.signs, np.arange(len(duel.sizes))
-    sure = np.flatnonzero(signs)
+    sure = np.flatnonzero(signs).tolist()
     changes = [(i, j) for i, j in pairwise(sure) if signs[i] != signs[j]]
     if not len(sure):
         yield {"outcome": "undecided"}
@@ -110,7 +120,12 @@ def _outcomes(duel: Duel) -> Iterator[Keys]:
         # Outside its sure sizes, the other method may well be ahead.
         is_open = any(signs[end] == 0 and duel.leads[end] * signs[sure[0]] < 0 for end in (0, -1))
         outcome = "undecided" if is_open else "none in this range"
-        yield {"outcome": outcome, "faster_below": faster, "faster_above": None if is_open else faster, **_extrapolation(duel)}
+        yield {
+            "outcome": outcome,
+            "faster_below": faster,
+            "faster_above": None if is_open else faster,
+            **_extrapolation(duel),
+        }
     for k, (i, j) in enumerate(changes):
         # Between two crossings the lead turns round, and each line stays on its side of the turn.
         start = (changes[k - 1][1] + i) // 2 if k else 0
@@ -130,12 +145,15 @@ def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for duel in duels(trials):
         last = regression.around(duel.leads[-1], duel.errors[-1], duel.freedom).exp()
-        last = last._replace(low=0.0 if duel.bounds[-1] < 0 else last.low, high=np.inf if duel.bounds[-1] > 0 else last.high)
+        last = last._replace(
+            low=0.0 if duel.bounds[-1] < 0 else last.low, high=np.inf if duel.bounds[-1] > 0 else last.high
+        )
         extent = {"n_min": int(duel.sizes[0]), "n_max": int(duel.sizes[-1]), "sizes": len(duel.sizes)}
         extent |= {"censored": int((duel.bounds != 0).sum())}
         rows += [duel.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(duel)]
     results = [
         "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
-        "last_ratio", "last_ratio_low", "last_ratio_high", "extrapolated_n", "extrapolated_n_low", "extrapolated_n_high",
+        "last_ratio", "last_ratio_low", "last_ratio_high",
+        "extrapolated_n", "extrapolated_n_low", "extrapolated_n_high",
     ]  # fmt: skip
     return table(rows, [*_KEYS, *results])

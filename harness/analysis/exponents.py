@@ -26,7 +26,11 @@ _MAX_BEND = 0.3
 # Below this, resident memory shows the allocator more than the method.
 _MIN_BYTES = 1 << 20
 
-_SERIES_KEYS = {"n": SERIES, "alpha": [*without(SERIES, "alpha"), "n"], "m": [*without(SERIES, "m_rule"), "n"]}
+_SERIES_KEYS = {
+    "n": SERIES,
+    "alpha": [*without(SERIES, "alpha"), "n"],
+    "m": [*without(SERIES, "m_rule"), "n"],
+}
 _TOTALS = {"wall_seconds": "time", "operations": "operations", "peak_bytes": "memory"}
 _STAGES = {"seconds_": "time", "operations_": "operations"}
 
@@ -68,7 +72,11 @@ def curves(trials: pd.DataFrame, variable: str) -> Iterator[Curve]:
     ran = timed(trials)
     varied = ran.groupby(_SERIES_KEYS[variable], dropna=False)[variable.replace("m", "m_rule")].transform("nunique")
     for keys, group in groups(ran[varied > 1], _SERIES_KEYS[variable]):
-        x, usable, censored = _abscissa(group, variable), group["usable"].to_numpy(), group["censored"].to_numpy()
+        x, usable, censored = (
+            _abscissa(group, variable),
+            group["usable"].to_numpy(),
+            group["censored"].to_numpy(),
+        )
         structure = next(iter(group["structure"].dropna()), None)
         for column, measure, stage in _costs(group):
             y = group[column].to_numpy(float, na_value=np.nan)
@@ -128,17 +136,28 @@ def _fit(curve: Curve, span: float, omega: float) -> Keys:
     raw, adjusted, generous = (regression.fit(x, y - k * log_log, 1, censored) for k in (0, power, power + 1))
     slope, bend = adjusted.coefficient(1), _bend(x[~censored], (y - power * log_log)[~censored])
     is_short = bool(
-        (~censored).sum() < 4 or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01 or slope.high - slope.estimate > RESOLUTION
+        (~censored).sum() < 4
+        or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01
+        or slope.high - slope.estimate > RESOLUTION
     )
     predicted = _prediction(curve, exact[-1], omega)
     return {
-        **curve.keys, "structure": curve.structure, "first": int(curve.x[window][0]), "last": int(exact[-1]),
-        "points": int(window.sum()), "censored": int(censored.sum()), "left_out": curve.left_out,
-        **raw.coefficient(1).columns("slope"), "log_power": power, **slope.columns("adjusted"), "bend": bend,
-        "poor_fit": bool(abs(bend) > _MAX_BEND or adjusted.scatter > _MAX_SCATTER), "short_range": is_short,
+        **curve.keys,
+        "structure": curve.structure,
+        "first": int(curve.x[window][0]),
+        "last": int(exact[-1]),
+        "points": int(window.sum()),
+        "censored": int(censored.sum()),
+        "left_out": curve.left_out,
+        **raw.coefficient(1).columns("slope"),
+        "log_power": power,
+        **slope.columns("adjusted"),
+        "bend": bend,
+        "poor_fit": bool(abs(bend) > _MAX_BEND or adjusted.scatter > _MAX_SCATTER),
+        "short_range": is_short,
         "predicted": predicted,
         "verdict": None if predicted is None else _verdict(predicted, slope, generous.coefficient(1), is_short, bend),
-    }  # fmt: skip
+    }
 
 
 _NAMES = ["variable", "measure", "stage"]
@@ -148,7 +167,9 @@ _RESULTS = [
 ]  # fmt: skip
 
 
-def exponents(trials: pd.DataFrame, variable: str = "n", *, span: float = SPAN, omega: float = theory.OMEGA) -> pd.DataFrame:
+def exponents(
+    trials: pd.DataFrame, variable: str = "n", *, span: float = SPAN, omega: float = theory.OMEGA
+) -> pd.DataFrame:
     """The exponent of each cost of each timing series in "n", "alpha" or "m", with 95% intervals.
 
     `slope` is the raw log-log slope, and `adjusted` that with log(n)^log_power divided out. `predicted` is

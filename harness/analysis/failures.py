@@ -86,7 +86,9 @@ def _decay(x: Vector, failures: Vector, draws: Vector) -> tuple[Interval, float]
     def excess(b: float) -> float:
         return float(deviance(b) - deviance(best) - margin)
 
-    low, high = (optimize.brentq(excess, best, end) if excess(end) > 0 else end * np.inf for end in (-_MAX_DECAY, _MAX_DECAY))
+    low, high = (
+        optimize.brentq(excess, best, end) if excess(end) > 0 else end * np.inf for end in (-_MAX_DECAY, _MAX_DECAY)
+    )
     return Interval(float(best), low, high), float(failures.sum() / (draws * np.exp(-best * x)).sum())
 
 
@@ -100,6 +102,10 @@ def failure_decay(trials: pd.DataFrame) -> pd.DataFrame:
         failures = (group["detected"] + group["wrong"]).to_numpy(float)
         if (failures > 0).sum() > 1:
             decay, constant = _decay(np.log(group["field"].to_numpy(float)), failures, group["draws"].to_numpy(float))
-            ends = {"first": int(group["field"].min()), "last": int(group["field"].max()), "points": len(group)}
+            ends = {
+                "first": int(group["field"].min()),
+                "last": int(group["field"].max()),
+                "points": len(group),
+            }
             rows.append(series | ends | decay.columns("decay") | {"constant": constant})
     return table(rows, [*keys, "first", "last", "points", "decay", "decay_low", "decay_high", "constant"])

@@ -17,7 +17,9 @@ class Interval(NamedTuple):
     high: float
 
     def exp(self) -> "Interval":
-        return Interval(*(float(np.exp(min(value, 700))) if np.isfinite(value) else float(np.exp(value)) for value in self))
+        return Interval(
+            *(float(np.exp(min(value, 700))) if np.isfinite(value) else float(np.exp(value)) for value in self)
+        )
 
     def columns(self, name: str) -> dict[str, float]:
         return {name: self.estimate, f"{name}_low": self.low, f"{name}_high": self.high}
@@ -77,7 +79,8 @@ class Fit(NamedTuple):
 
 def _tobit(design: Vector, y: Vector, censored: Vector, start: Vector, scatter: float) -> tuple[Vector, float, Vector]:
     """Maximum likelihood where some y are only lower bounds. Gives the coefficients, sigma and their covariance."""
-    # In Olsen's parameters (coefficients, 1) / sigma the likelihood is concave. Residuals keep them well scaled.
+    # In Olsen's parameters (coefficients, 1) / sigma the likelihood is concave. Residuals keep them well
+    # scaled.
     rows, exact = np.column_stack([design, (design @ start - y) / scatter]), int((~censored).sum())
 
     def derivatives(point: Vector) -> tuple[float, Vector, Vector]:
@@ -91,7 +94,11 @@ def _tobit(design: Vector, y: Vector, censored: Vector, start: Vector, scatter: 
         return value, gradient, hessian
 
     point = optimize.minimize(
-        lambda x: derivatives(x)[:2], np.append(0 * start, 1), jac=True, hess=lambda x: derivatives(x)[2], method="trust-exact"
+        lambda x: derivatives(x)[:2],
+        np.append(0 * start, 1),
+        jac=True,
+        hess=lambda x: derivatives(x)[2],
+        method="trust-exact",
     ).x
     shift, sigma = point[:-1] / point[-1], scatter / point[-1]
     jacobian = sigma * np.column_stack([np.eye(len(start)), -shift])

@@ -45,6 +45,20 @@ def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFr
     )
 
 
+def comparable(frame: pd.DataFrame) -> pd.DataFrame:
+    """For setting methods side by side. An environment is "library" or, with a user's code, "library+user".
+
+    A row of the first kind is repeated under each environment of the second kind that extends it.
+    """
+    environments = pd.Series(frame["environment"].dropna().unique(), dtype=frame["environment"].dtype)
+    extended = environments[environments.str.contains("+", regex=False)]
+    bases = extended.str.split("+").str[0]
+    copies = (
+        frame[frame["environment"] == base].assign(environment=name) for base, name in zip(bases, extended, strict=True)
+    )
+    return pd.concat([frame[~frame["environment"].isin(bases)], *copies], ignore_index=True)
+
+
 def variant_name(keys: Any) -> str:
     """
     >>> variant_name({"method": "bsgs", "m_rule": "paper", "r_rule": "auto", "invert": True})

@@ -5,7 +5,18 @@ import pandas as pd
 from scipy import special
 
 from harness.analysis import regression
-from harness.analysis.series import CONFIDENCE, PROBLEM, SERIES, SETUP, groups, table, timed, variant_name, without
+from harness.analysis.series import (
+    CONFIDENCE,
+    PROBLEM,
+    SERIES,
+    SETUP,
+    comparable,
+    groups,
+    table,
+    timed,
+    variant_name,
+    without,
+)
 
 _MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
 
@@ -17,10 +28,14 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
     """
     ran = timed(trials)
     medians = [*_MEDIANS, *(column for column in ran if column.startswith(("seconds_", "operations_")))]
-    cells = ran[[*SERIES, "n", "usable", "censored"]].assign(
-        log=np.log(ran["wall_seconds"].where(ran["usable"] | ran["censored"]).astype(float)),
-        **{column: ran[column].astype(float).where(ran["usable"]) for column in medians},
-    ).groupby([*SERIES, "n"], dropna=False)
+    cells = (
+        ran[[*SERIES, "n", "usable", "censored"]]
+        .assign(
+            log=np.log(ran["wall_seconds"].where(ran["usable"] | ran["censored"]).astype(float)),
+            **{column: ran[column].astype(float).where(ran["usable"]) for column in medians},
+        )
+        .groupby([*SERIES, "n"], dropna=False)
+    )
     result = cells.agg(trials=("usable", "size"), ok=("usable", "sum"), timeouts=("censored", "sum"))
     mean, count = cells["log"].mean(), cells["log"].count()
     margin = special.stdtrit(count - 1, (1 + CONFIDENCE) / 2) * cells["log"].sem()
@@ -42,7 +57,7 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
 
     Each method enters with its best m. `auto` is left out, being one of the others.
     """
-    cells, rows = timings(trials), []
+    cells, rows = comparable(timings(trials)), []
     keys = [*PROBLEM, *SETUP, "n"]
     for problem, group in groups(cells[cells["seconds"].notna() & (cells["method"] != "auto")], keys):
         ranked = group.sort_values("seconds").drop_duplicates("method").to_dict("records")
@@ -51,7 +66,11 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
             rows.append(
                 problem
                 | {"method": best["method"], "variant": variant_name(best), "seconds": best["seconds"]}
-                | {"runner_up": second["method"], "lead": second["seconds"] / best["seconds"], "methods": len(ranked)}
+                | {
+                    "runner_up": second["method"],
+                    "lead": second["seconds"] / best["seconds"],
+                    "methods": len(ranked),
+                }
                 | {"is_clear": bool(best["seconds_high"] < second["seconds_low"])}
             )
     return table(rows, [*keys, "method", "variant", "seconds", "runner_up", "lead", "is_clear", "methods"])
@@ -71,16 +90,28 @@ def compare(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
                 logs = [np.log(side["wall_seconds"].to_numpy(float)) for side in (new, old)]
                 ratio = regression.difference(*logs).exp()
                 ratio = ratio._replace(
-                    low=0.0 if old["censored"].any() else ratio.low, high=np.inf if new["censored"].any() else ratio.high
+                    low=0.0 if old["censored"].any() else ratio.low,
+                    high=np.inf if new["censored"].any() else ratio.high,
                 )
                 counts = [side["operations"].astype(float).median() for side in (new, old)]
                 rows.append(
                     cell
-                    | {"environment_before": old["environment"].iloc[0], "environment_after": new["environment"].iloc[0]}
+                    | {
+                        "environment_before": old["environment"].iloc[0],
+                        "environment_after": new["environment"].iloc[0],
+                    }
                     | {"seconds_before": np.exp(logs[1].mean()), "seconds_after": np.exp(logs[0].mean())}
                     | ratio.columns("ratio")
                     | {"operations_ratio": counts[0] / counts[1] if counts[1] else np.nan}
                     | {"change": "slower" if ratio.low > 1 else "faster" if ratio.high < 1 else "undecided"}
                 )
-    results = ["seconds_before", "seconds_after", "ratio", "ratio_low", "ratio_high", "operations_ratio", "change"]
+    results = [
+        "seconds_before",
+        "seconds_after",
+        "ratio",
+        "ratio_low",
+        "ratio_high",
+        "operations_ratio",
+        "change",
+    ]
     return table(rows, [*keys, "environment_before", "environment_after", *results])

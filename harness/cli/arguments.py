@@ -6,7 +6,9 @@ from pathlib import Path
 
 def _cluster_flags(command: ArgumentParser) -> None:
     where = command.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="size of the local cluster (default: one for each core)")
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="size of the local cluster (default: one for each core)"
+    )
     where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, by address or scheduler file")
     where.add_argument("--slurm", action="store_true", help="start workers as Slurm jobs, as the [slurm] table says")
 
@@ -19,7 +21,9 @@ def parser() -> ArgumentParser:
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def add(name: str, handler: str, summary: str, *, folder: bool = False) -> ArgumentParser:
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
         command.set_defaults(handler=handler)
         if folder:
             command.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run")
@@ -27,12 +31,22 @@ def parser() -> ArgumentParser:
 
     for name, kind in (("charpoly", "characteristic"), ("minpoly", "minimal")):
         command = add(name, "polynomial.solve", f"print the {kind} polynomial of a matrix")
-        command.add_argument("file", nargs="?", default="-", metavar="FILE", help="the matrix (default: standard input)")
-        command.add_argument("--field", metavar="Q", help="the order of the field, such as 101 or 2^8 (default: the integers)")
-        command.add_argument("--method", default="auto", help="run just this method (default: auto, which always answers)")
+        command.add_argument(
+            "file", nargs="?", default="-", metavar="FILE", help="the matrix (default: standard input)"
+        )
+        command.add_argument(
+            "--field", metavar="Q", help="the order of the field, such as 101 or 2^8 (default: the integers)"
+        )
+        command.add_argument(
+            "--method", default="auto", help="run just this method (default: auto, which always answers)"
+        )
         command.add_argument("--threads", type=int, default=1, metavar="N", help="threads to use (default: 1)")
-        command.add_argument("--scheduler", metavar="ADDRESS", help="over the integers, run the primes on this Dask cluster")
-        command.add_argument("--json", action="store_true", help="print the ascending coefficients, and how they were found")
+        command.add_argument(
+            "--scheduler", metavar="ADDRESS", help="over the integers, run the primes on this Dask cluster"
+        )
+        command.add_argument(
+            "--json", action="store_true", help="print the ascending coefficients, and how they were found"
+        )
 
     command = add("run", "running.run", "run or resume an experiment, and write its report")
     command.add_argument("experiment", metavar="EXPERIMENT", help="a TOML file, or a shipped study such as quick")
@@ -40,7 +54,9 @@ def parser() -> ArgumentParser:
     command.add_argument("--dry-run", action="store_true", help="show the plan and what is done, and run nothing")
     _cluster_flags(command)
 
-    command = add("report", "results.report", "write DIR/report.html, with its figures and tables as files", folder=True)
+    command = add(
+        "report", "results.report", "write DIR/report.html, with its figures and tables as files", folder=True
+    )
     command.add_argument("--figures", choices=("svg", "pdf"), default="svg", help="the format of the figure files")
 
     add("status", "running.status", "show how far a run is", folder=True)
@@ -48,7 +64,9 @@ def parser() -> ArgumentParser:
     command = add("export", "results.export", "write all trials as one CSV or Parquet file", folder=True)
     command.add_argument("target", nargs="?", type=Path, metavar="FILE", help="the same as --out")
     command.add_argument("--out", "-o", type=Path, metavar="FILE", help="default: standard output")
-    command.add_argument("--format", type=str.lower, choices=("csv", "parquet"), help="default: by the file's suffix, or csv")
+    command.add_argument(
+        "--format", type=str.lower, choices=("csv", "parquet"), help="default: by the file's suffix, or csv"
+    )
 
     command = add("compare", "results.compare", "show the ratios of B's times to A's, with intervals")
     command.add_argument("before", type=Path, metavar="A", help="the folder of a run")
@@ -58,7 +76,9 @@ def parser() -> ArgumentParser:
     command.add_argument("trial", metavar="TRIAL_ID", help="a trial_id, or its first characters")
     command.add_argument("--draw", type=int, metavar="INDEX", help="of a failure batch, run just this draw")
 
-    command = add("publish", "results.publish", "copy a run to a read-only folder with a README, to commit", folder=True)
+    command = add(
+        "publish", "results.publish", "copy a run to a read-only folder with a README, to commit", folder=True
+    )
     command.add_argument("target", type=Path, metavar="TARGET", help="the folder to write")
 
     command = add("tune", "running.tune", "measure the prices from which auto picks its method and m")

@@ -34,8 +34,15 @@ def progress() -> Iterator[Report]:
     if not sys.stderr.isatty():
         yield _lines()
         return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=2) as bar:
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=2
+    ) as bar:
         task = bar.add_task("starting", total=None)
         # A finished task would stop the clock, and more stages may follow.
         yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total + 0.5)

@@ -19,7 +19,10 @@ def _stored_row(arguments: Namespace) -> Row:
     table = reading.read_table(arguments.folder)
     matches = table.filter(pc.starts_with(table["trial_id"], arguments.trial.strip().lower()))
     if len(matches) != 1:
-        raise HarnessError(f"{len(matches) or 'no'} trials in {arguments.folder} have an id that starts with {excerpt(arguments.trial)}")
+        raise HarnessError(
+            f"{len(matches) or 'no'} trials in {arguments.folder} have an id that starts with "
+            f"{excerpt(arguments.trial)}"
+        )
     row: Row = matches.to_pylist()[0]
     return row
 
@@ -59,7 +62,10 @@ def replay(arguments: Namespace) -> int:
         return 0
     for label, row in (("stored:  ", stored), ("replayed:", again)):
         cost = f", in {row['wall_seconds']:.3g} s" if row.get("wall_seconds") else ""
-        print(label, _outcome(row) + cost + (f" and {row['operations']:,} operations" if row.get("operations") else ""))
+        print(
+            label,
+            _outcome(row) + cost + (f" and {row['operations']:,} operations" if row.get("operations") else ""),
+        )
     if again.get("failures"):
         print("failed draws:", *(index for index, _ in again["failures"][:50]))
     if stored["code"] != again["code"]:

@@ -59,11 +59,16 @@ def compare(arguments: Namespace) -> int:
         ("method", "problem", "A", "B", "ratio B/A (95% interval)", "operations B/A", "B is"),
         (
             (
-                wording.variant_name(row), names.problem(row), wording.seconds(row["seconds_before"]), wording.seconds(row["seconds_after"]),
-                wording.interval(row, "ratio"), wording.number(row["operations_ratio"]), row["change"],
+                wording.variant_name(row),
+                names.problem(row),
+                wording.seconds(row["seconds_before"]),
+                wording.seconds(row["seconds_after"]),
+                wording.interval(row, "ratio"),
+                wording.number(row["operations_ratio"]),
+                row["change"],
             )
             for row in ratios.to_dict("records")
         ),
-    )  # fmt: skip
+    )
     print(f"Geometric mean over {len(ratios)} cells: {np.exp(np.log(ratios['ratio']).mean()):.2f}")
     return 0

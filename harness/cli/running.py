@@ -34,14 +34,26 @@ def _show_outlook(experiments: list[Loaded], ledger: Ledger) -> None:
             left = f"about {timedelta(seconds=max(1, round(seconds)))} on one worker" if seconds else "none"
             if unknown:
                 left = f"{left}, and {unknown:,} of unknown length" if seconds else "unknown until some have run"
-            rows.append((loaded.experiment.name, plan.label, f"{plan.total:,}", f"{plan.done:,}", f"{plan.total - plan.done:,}", left))
+            rows.append(
+                (
+                    loaded.experiment.name,
+                    plan.label,
+                    f"{plan.total:,}",
+                    f"{plan.done:,}",
+                    f"{plan.total - plan.done:,}",
+                    left,
+                )
+            )
     display.show(("experiment", "work", "planned", "done", "to do", "time left"), rows)
 
 
 def _dry_run(loaded: Loaded, folder: Path) -> None:
     for grid in loaded.experiment.grids:
         print(f"{grid.kind}: {', '.join(dict.fromkeys(grid.methods))} on {', '.join(grid.family)}")
-        print(f"  field {', '.join(map(str, grid.field))}; n from {min(grid.n):,} to {max(grid.n):,} ({len(grid.n)} sizes)")
+        print(
+            f"  field {', '.join(map(str, grid.field))}; n from {min(grid.n):,} to {max(grid.n):,} "
+            f"({len(grid.n)} sizes)"
+        )
     stored = sweep.rows_of(reading.read_table(folder), *Ledger.COLUMNS) if (folder / layout.PARTS).is_dir() else ()
     _show_outlook([loaded], Ledger(stored))
     print(f"Nothing was run. The trials would go to {folder}.")
@@ -93,7 +105,10 @@ def run(arguments: Namespace) -> int:
 
 def status(arguments: Namespace) -> int:
     table = reading.read_table(arguments.folder)
-    print(f"{arguments.folder}: " + ("a run is in progress." if writing.is_running(arguments.folder) else "no run is in progress."))
+    print(
+        f"{arguments.folder}: "
+        + ("a run is in progress." if writing.is_running(arguments.folder) else "no run is in progress.")
+    )
     records = layout.read_manifest(arguments.folder)["experiments"].values()
     _show_outlook([Loaded.from_record(record) for record in records], Ledger(sweep.rows_of(table, *Ledger.COLUMNS)))
     _show_statuses(reading.to_frame(table))

@@ -126,7 +126,9 @@ class Dispatcher:
         for depth in (1, 2):
             for address, slots in self._slots.items():
                 while load[address] < depth * slots and (depth == 1 or address not in slow):
-                    job, losses = self._again.popleft() if self._again else (plan.next_job(sum(self._slots.values())), 0)
+                    job, losses = (
+                        self._again.popleft() if self._again else (plan.next_job(sum(self._slots.values())), 0)
+                    )
                     if job is None:
                         return
                     key = f"{job.trials[0].method}-{uuid.uuid4().hex}"
@@ -144,7 +146,10 @@ class Dispatcher:
             if flight.losses + 1 < _MAX_LOST_WORKERS:
                 self._again.append((job, flight.losses + 1))
             else:
-                yield job, [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")]
+                yield (
+                    job,
+                    [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")],
+                )
 
     def _landed(self) -> Iterator[tuple[Job, list[Row]]]:
         for future, flight in list(self._flights.items()):

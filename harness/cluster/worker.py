@@ -30,7 +30,9 @@ def release() -> None:
         _idle.pop().close()
 
 
-def perform(job: Job, installation: str, sources: dict[str, str], is_wanted: Callable[[], bool] = lambda: True) -> list[Row]:
+def perform(
+    job: Job, installation: str, sources: dict[str, str], is_wanted: Callable[[], bool] = lambda: True
+) -> list[Row]:
     rows, user_code = [], provenance.of_sources(sources)
     for trial in job.trials:
         # A signal from outside, such as the end of a batch job, need not be the trial's fault.

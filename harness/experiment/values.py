@@ -22,9 +22,9 @@ Parser = Callable[[Any], Any]
 
 def integer(low: int, high: int) -> Parser:
     def parse(value: Any) -> int:
-        if isinstance(value, str) and re.fullmatch(r"\s*\d{1,19}\s*", value):
-            value = int(value)
-        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        if (isinstance(value, str) and re.fullmatch(r"\s*\d{1,19}\s*", value)) or (
+            isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+        ):
             value = int(value)
         if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
             raise ValueError(f"must be an integer from {low:,} to {high:,}, not {excerpt(value)}")

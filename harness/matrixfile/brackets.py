@@ -43,7 +43,11 @@ def _rows(text: str, position: int) -> Iterator[tuple[int, list[str]]]:
             depth += 1 if token in "[{" else -1
             if not 0 <= depth <= 2:
                 raise at(line, "a bracket closes nothing" if depth < 0 else "brackets may be nested only two deep")
-        elif token != ";" and (piece := token.split("#")[0].strip().removesuffix("\\").strip()) and (pieces or piece != ","):
+        elif (
+            token != ";"
+            and (piece := token.split("#")[0].strip().removesuffix("\\").strip())
+            and (pieces or piece != ",")
+        ):
             if depth:
                 row_line = row_line if pieces else line
                 pieces.append(piece)
@@ -54,7 +58,7 @@ def _rows(text: str, position: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def read(text: str, position: int) -> Any:
-    rows = []
+    rows: list[tuple[int, Any]] = []
     for line, cells in _rows(text, position):
         entries.refuse_if_too_large(max(len(cells), len(rows) + 1), line)
         rows.append((line, entries.integers(cells, line)))

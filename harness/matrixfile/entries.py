@@ -17,7 +17,9 @@ _EXACT_FLOATS = 2**53
 _SPREADSHEET_DIGITS = 11
 _MINUS_SIGNS = str.maketrans("\u2212\u2013\u2010\u2011", "----")
 _NUMBER = re.compile(r"([+-]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eEdD]([+-]?\d{1,9}))?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([ '\u2019\xa0\u202f])\d{3}(?:\1\d{3})*|([.,])\d{3}(?:\2\d{3})+|,\d{3}(?=\.)|\.\d{3}(?=,))")
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?:([ '\u2019\xa0\u202f])\d{3}(?:\1\d{3})*|([.,])\d{3}(?:\2\d{3})+|,\d{3}(?=\.)|\.\d{3}(?=,))"
+)
 _THREE_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER_LIKE = re.compile(r"[-+\u2212\u2013]?[.,]?\d[-+\d.,/ '\xa0\u202feE]*")
 
@@ -32,7 +34,10 @@ def looks_numeric(cell: str) -> bool:
 
 def refuse_if_too_large(n: int, line: int) -> None:
     if n > lab.MAX_DENSE_SIZE:
-        raise at(line, f"a dense matrix is limited to n = {lab.MAX_DENSE_SIZE:,}; give a larger one in the compact form")
+        raise at(
+            line,
+            f"a dense matrix is limited to n = {lab.MAX_DENSE_SIZE:,}; give a larger one in the compact form",
+        )
 
 
 def _scaled(sign: str, whole: str, decimals: str, exponent: str | None) -> int:
@@ -66,7 +71,11 @@ def integer(cell: str, *, has_decimals: bool = False) -> int:
         raise ValueError("may have decimals or a thousands separator; write an integer with neither")
     match = _NUMBER.fullmatch(cell)
     if not match:
-        raise ValueError("is a fraction; entries must be integers" if re.fullmatch(r"[+-]?\d+ ?/ ?\d+", cell) else "is not an integer")
+        raise ValueError(
+            "is a fraction; entries must be integers"
+            if re.fullmatch(r"[+-]?\d+ ?/ ?\d+", cell)
+            else "is not an integer"
+        )
     return _scaled(match[1], match[2], match[4] or "", match[5])
 
 
@@ -77,7 +86,9 @@ def integers(cells: Sequence[str], line: int) -> Any:
     except ValueError:
         # Thousands separators would not give every entry of a line three more digits.
         has_decimals = len(cells) > 1 and all(re.fullmatch(r"\W?\d+[.,]000", cell) for cell in cells)
-        has_decimals = has_decimals and (all("." in cell for cell in cells) or any(len(cell) > 8 or cell[0] == "0" for cell in cells))
+        has_decimals = has_decimals and (
+            all("." in cell for cell in cells) or any(len(cell) > 8 or cell[0] == "0" for cell in cells)
+        )
         values = []
         for column, cell in enumerate(cells, 1):
             try:

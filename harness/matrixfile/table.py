@@ -53,7 +53,11 @@ def _is_heading(cells: list[str], width: int) -> bool:
     """A row with a typing mistake is none: it is as wide as the others, and half numbers."""
     filled = [cell for cell in cells if cell]
     words = sum(not looks_numeric(cell) for cell in filled)
-    return words > 0 and (2 * words > len(filled) or abs(len(filled) - width) > 1 or (len(filled) < width and not looks_numeric(filled[0])))
+    return words > 0 and (
+        2 * words > len(filled)
+        or abs(len(filled) - width) > 1
+        or (len(filled) < width and not looks_numeric(filled[0]))
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -90,7 +94,9 @@ def read(text: str) -> Any:
     if separator == "," and re.fullmatch(r"\s*(-?\d+,0+\s+)+-?\d+,0+\s*", lines[-1][1][:4000]):
         separator = None
     for number, line in lines:
-        entries.refuse_if_too_large(line.count(separator) - 100 if separator else len(line.split(None, 1 << 15)) - 1, number)
+        entries.refuse_if_too_large(
+            line.count(separator) - 100 if separator else len(line.split(None, 1 << 15)) - 1, number
+        )
     rows = [(number, split(line, separator, number)) for number, line in lines]
     width = sum(map(bool, rows[-1][1]))
     start = next((k for k, (_, cells) in enumerate(rows) if not _is_heading(cells, width)), None)

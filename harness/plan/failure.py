@@ -44,7 +44,11 @@ class _Cell:
         return ceil(min(self.max_trials, self._max_failures * self.counted / failures if failures else inf))
 
     def _absorb(self, draws: int, detected: int, wrong: int, seconds: float | None) -> None:
-        self.counted, self._detected, self._wrong = self.counted + draws, self._detected + detected, self._wrong + wrong
+        self.counted, self._detected, self._wrong = (
+            self.counted + draws,
+            self._detected + detected,
+            self._wrong + wrong,
+        )
         if seconds:
             self.seconds_per_draw = seconds / draws
 
@@ -56,7 +60,11 @@ class _Cell:
         first = max(self._handed_out, self.counted)
         while first in self._stored:
             first += self._stored[first].draws or 0
-        if self.is_over or first >= self.max_trials or (self.running and (first >= self.expected_end or not self.counted)):
+        if (
+            self.is_over
+            or first >= self.max_trials
+            or (self.running and (first >= self.expected_end or not self.counted))
+        ):
             return None
         affordable = _BATCH_SECONDS / self.seconds_per_draw if self.seconds_per_draw else _FIRST_BATCH
         wanted = min(affordable, _GROWTH * self.counted or inf, 1.1 * self.expected_end - first + _FIRST_BATCH)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from itertools import combinations, product
+from typing import Any
 
 from algos import lab, theory
 from harness.experiment import user_code
@@ -35,10 +36,12 @@ def expand(grid: Grid, sources: user_code.Sources) -> Iterator[Series]:
             m_rule=m_rule,
             r_rule=trial.r_rule if method == "bsgs" else None,
             invert=trial.invert and method == "bsgs",
-            extra_terms=(trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms) if is_blocked else None,
+            extra_terms=(trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms)
+            if is_blocked
+            else None,
         )
 
-    axes = {
+    axes: dict[str, Any] = {
         "family": grid.family, "field": grid.field, "alpha": grid.alpha, "m_rule": grid.m, "r_rule": grid.r,
         "invert": grid.invert, "extra_terms": grid.extra_terms, "target": grid.target, "threads": grid.threads,
     }  # fmt: skip

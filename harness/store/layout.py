@@ -31,7 +31,8 @@ SCHEMA = pa.schema(
         "limit_seconds": _REAL, "limit_bytes": _INT, "elapsed_seconds": _REAL,
         "environment": _TEXT, "code": _TEXT, "cpu": _TEXT, "libraries": _TEXT, "neighbours": _INT,
         "finished_at": pa.timestamp("us", "UTC"), "serial": _INT,
-        "stage_seconds": pa.map_(_TEXT, _REAL), "stage_operations": pa.map_(_TEXT, _INT), "causes": pa.map_(_TEXT, _INT),
+        "stage_seconds": pa.map_(_TEXT, _REAL), "stage_operations": pa.map_(_TEXT, _INT),
+        "causes": pa.map_(_TEXT, _INT),
     },
     metadata={VERSION_KEY: str(FORMAT_VERSION)},
 )  # fmt: skip
@@ -42,7 +43,9 @@ PREFIXES = {"stage_seconds": "seconds_", "stage_operations": "operations_", "cau
 
 class NewerFormat(HarnessError):
     def __init__(self, path: Path, version: int) -> None:
-        super().__init__(f"{path} has format version {version}, and this charlab reads up to {FORMAT_VERSION}; upgrade it")
+        super().__init__(
+            f"{path} has format version {version}, and this charlab reads up to {FORMAT_VERSION}; upgrade it"
+        )
 
 
 def write_atomically(path: Path, data: bytes) -> None:

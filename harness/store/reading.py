@@ -23,7 +23,9 @@ def _set_aside(path: Path, reason: Exception) -> None:
         aside.mkdir(exist_ok=True)
         path.rename(aside / path.name)
         where = f" It is now in {aside}."
-    logging.getLogger("harness").warning(f"{path} is damaged and left out: {reason}.{where} A new run redoes its trials.")
+    logging.getLogger("harness").warning(
+        f"{path} is damaged and left out: {reason}.{where} A new run redoes its trials."
+    )
 
 
 def _read_parts(folder: Path) -> list[pa.Table]:

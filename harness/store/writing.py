@@ -66,7 +66,9 @@ def _locked(folder: Path) -> Iterator[None]:
         try:
             lock.acquire(timeout=1)
         except filelock.Timeout:
-            raise HarnessError(f"another charlab run is writing to {folder}; wait for it, or choose another --out") from None
+            raise HarnessError(
+                f"another charlab run is writing to {folder}; wait for it, or choose another --out"
+            ) from None
     try:
         yield
     finally:

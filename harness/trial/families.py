@@ -58,7 +58,8 @@ def _hankel(draw: Draw) -> Matrix:
 
 
 def _toeplitz_like(draw: Draw) -> Matrix:
-    return algos.toeplitz_like(*draw.random(2, draw.n, draw.alpha), field=draw.field)
+    g, h = draw.random(2, draw.n, draw.alpha)
+    return algos.toeplitz_like(g, h, field=draw.field)
 
 
 def _hankel_like(draw: Draw) -> Matrix:
@@ -129,10 +130,8 @@ FAMILIES = {
 
 def block_size(trial: Trial) -> int | None:
     """The m that the matrix is built for, if it depends on one. The method then gets the same."""
-    if trial.family in FAMILIES:
-        uses_m = FAMILIES[trial.family].uses_m
-    else:
-        uses_m = "m" in plugins.load(trial.family).parameters
+    family = FAMILIES.get(trial.family)
+    uses_m = family.uses_m if family else "m" in plugins.load(trial.family).parameters
     return (trial.fixed_block_size or ceil(trial.n ** (1 / 3) - 1e-9)) if uses_m else None
 
 

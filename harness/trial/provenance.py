@@ -64,7 +64,7 @@ def columns(user_code: str | None) -> Row:
         "code": code,
         "cpu": _cpu(),
         "libraries": _libraries(),
-        "environment": digest(code, _cpu(), _libraries())[:8],
+        "environment": digest(measured_code(), _cpu(), _libraries())[:8] + (f"+{user_code[:6]}" if user_code else ""),
     }
 
 

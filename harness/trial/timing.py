@@ -12,9 +12,11 @@ from harness.trial.spec import Conditions, Row, Trial, digest
 from harness.trial.watch import Watch
 
 _WARM_UP_SIZE = 160
-# A first run at a size also fills tables of roots. Below this length that shows, so the run is discarded.
-_COLD_SECONDS = 0.2
+# The run that measures memory starts with no spare pages, and may fill tables of roots. Below this length that
+# shows in the time, so the run is repeated.
+_COLD_SECONDS = 0.25
 _MAX_LOOPS = 1000
+_MAX_COMPILING_RUNS = 3
 
 _warm: set[Trial] = set()
 
@@ -41,36 +43,29 @@ def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
     return _Run(outcome, wall, cpu, meter.seconds, meter.operations)
 
 
-def _is_first(trial: Trial) -> bool:
-    key = trial._replace(repeat=0, seed=0)
-    first = key not in _warm
-    _warm.add(key)
-    return first
-
-
 def _load_kernels(trial: Trial) -> None:
     """On a small matrix, so that a long run need not be repeated for having compiled something."""
     small = trial._replace(n=_WARM_UP_SIZE, alpha=2, m_rule=trial.m_rule and "4", r_rule=None)
     is_own = not plugins.is_plugin(trial.method) and not plugins.is_plugin(trial.family)
-    if is_own and trial.n > small.n and _is_first(small):
+    key = small._replace(repeat=0, seed=0, m_rule=None)
+    if is_own and trial.n > small.n and key not in _warm:
+        _warm.add(key)
         with suppress(algos.UnsupportedError):
             _run(small, families.build(small, methods.random_source(small, 0)), 4, 0)
 
 
 def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, watch: Watch) -> tuple[list[_Run], Row]:
-    m, cold = methods.block_size(trial), _is_first(trial)
-    for last_try in (False, False, True):
+    m = methods.block_size(trial)
+    for _ in range(_MAX_COMPILING_RUNS):
         compilations, beside, peak = watch.compilations, provenance.neighbours(), memory.Peak()
         watch.enter("run")
         first = _run(trial, matrix, m, seed)
-        if last_try or (compilations == watch.compilations and not (cold and first.wall < _COLD_SECONDS)):
+        if compilations == watch.compilations:
             break
-        cold = False
-        del first
-    peak_bytes, runs, total = peak.bytes(), [first], first.wall
-    if total < conditions.min_seconds:
-        watch.enter("run", slack=10 * conditions.min_seconds)
-    while total < conditions.min_seconds and len(runs) < _MAX_LOOPS:
+    peak_bytes, runs = peak.bytes(), [] if first.wall < _COLD_SECONDS else [first]
+    total = sum(run.wall for run in runs)
+    watch.enter("run", slack=10 * conditions.min_seconds)
+    while not runs or (total < conditions.min_seconds and len(runs) < _MAX_LOOPS):
         runs.append(_run(trial, matrix, m, seed)._replace(outcome=first.outcome))
         total += runs[-1].wall
     return runs, {"peak_bytes": peak_bytes, "neighbours": max(beside, provenance.neighbours())}
@@ -113,7 +108,11 @@ def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
         return trial.row("detected-failure", cause=outcome.cause, message=str(outcome), **results)
     values = methods.coefficients(trial, outcome)
     results |= outcome.parameters or {}
-    results |= {"answer": methods.answer_digest(values), "certified": outcome.certified, "route": " ".join(outcome.route)}
+    results |= {
+        "answer": methods.answer_digest(values),
+        "certified": outcome.certified,
+        "route": " ".join(outcome.route),
+    }
     if plugins.is_plugin(trial.method) and values != methods.reference(trial, matrix):
         return trial.row("wrong", message="the polynomial differs from the oracle's", **results)
     return trial.row("ok", **results)

@@ -1,0 +1,32 @@
+"""Every analysis of a run, computed once for the findings, the tables and the figures."""
+
+import pandas as pd
+
+from harness.analysis import block_size, claims, crossovers, exponents, failures, timings
+from harness.report.wording import Names
+
+
+class Analyses:
+    def __init__(self, trials: pd.DataFrame) -> None:
+        self.trials = trials
+        self.names = Names(trials)
+        self.timings = timings.timings(trials)
+        self.exponents = {variable: exponents.exponents(trials, variable) for variable in ("n", "alpha", "m")}
+        self.local_slopes = exponents.local_slopes(trials)
+        self.best_block_sizes = block_size.best_block_sizes(trials)
+        self.block_size_exponents = block_size.block_size_exponents(trials)
+        self.crossovers = crossovers.crossovers(trials)
+        self.duels = list(crossovers.duels(trials[trials["kind"] == "crossover"]))
+        self.fastest_methods = timings.fastest_methods(trials)
+        self.failure_rates = failures.failure_rates(trials)
+        self.failure_decay = failures.failure_decay(trials)
+        cost_fits = [self.exponents["n"], self.exponents["alpha"]]
+        self.claims = claims.claims_from(cost_fits, self.block_size_exponents, self.failure_rates)
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """Those that are not empty, by file name."""
+        named = {
+            name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame) and name != "trials"
+        }
+        named |= {f"exponents_in_{variable}": fits for variable, fits in self.exponents.items()}
+        return {name.replace("_", "-"): frame for name, frame in named.items() if len(frame)}

@@ -1,0 +1,224 @@
+"""The findings in plain sentences. Every number in them is read from an analysis."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from harness.analysis.claims import PAPER_METHODS
+from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, without
+from harness.report.analyses import Analyses
+from harness.report.wording import count, field, interval, listing, number, variant_name
+from harness.trial.spec import FAULT_STATUSES, LIMIT_STATUSES
+
+_MAX_SENTENCES = 14
+_LARGE_FIELD = 10**6
+
+
+def _integrity(results: Analyses) -> Iterator[str]:
+    timed = results.trials[results.trials["kind"] != "failure"]
+    answers = timed[timed["answer"].notna()].groupby(["matrix_id", "target"])
+    if len(wrong := timed[timed["status"] == "wrong"]):
+        yield (
+            f"WRONG ANSWERS: {len(wrong):,} trials disagree with the oracle, by {listing(wrong['method'].unique())}."
+        )
+    elif disputed := int((answers["answer"].nunique() > 1).sum()):
+        yield f"DISAGREEMENT: the methods give different answers on {disputed:,} matrices."
+    elif shared := int((answers["method"].nunique() > 1).sum()):
+        yield f"The methods agree on all {shared:,} timed matrices that more than one of them answered."
+    statuses = results.trials["status"].value_counts()
+    if trouble := [
+        f"{statuses[status]:,} {status}" for status in (*LIMIT_STATUSES, *FAULT_STATUSES) if status in statuses
+    ]:
+        yield f"Not every trial finished: {listing(trouble)}. Timeouts enter the fits as lower bounds."
+    if results.names.tells_environments:
+        environments = results.trials["environment"].nunique()
+        yield (
+            f"The trials come from {environments} environments (code, CPU or libraries). None is pooled with another."
+        )
+
+
+def _growth(results: Analyses, variable: str) -> Iterator[str]:
+    fits, symbol = results.exponents[variable], "α" if variable == "alpha" else variable
+    fits = fits[(fits["stage"] == "total") & (fits["measure"] != "memory") & (fits["points"].astype(float) > 3)]
+    fits = fits[fits["m_rule"].isna() | (fits["m_rule"] == "auto")]
+    keys = without([*VARIANT, *PROBLEM, *SETUP, "n"], variable, "n" * (variable == "n"))
+    series = [group.to_dict("records") for _, group in groups(fits, keys)]
+
+    def interest(rows: list[Keys]) -> tuple[bool, bool, int, int]:
+        method = rows[0]["method"]
+        is_star = method in PAPER_METHODS or ":" in method
+        return (
+            not is_star,
+            rows[0]["field"] != fits["field"].mode()[0],
+            method != "structured-inverse",
+            -rows[0]["last"],
+        )
+
+    for rows in sorted(series, key=interest):
+        first = rows[0]
+        slopes = listing(f"{interval(row, 'adjusted', 2)} in {row['measure']}" for row in rows)
+        logs = " with the log factor divided out" * bool(first["log_power"])
+        sentence = (
+            f"{variant_name(first)} on {results.names.problem(first)} has the exponent {slopes}{logs}, "
+            f"for {symbol} from {count(first['first'])} to {count(first['last'])}."
+        )
+        if pd.notna(first["predicted"]):
+            verdicts = {row["verdict"] for row in rows}
+            verdict = (
+                verdicts.pop()
+                if len(verdicts) == 1
+                else listing(f"{row['verdict']} in {row['measure']}" for row in rows)
+            )
+            sentence += f" The bound is {number(first['predicted'], 2)}: {verdict}."
+        yield sentence
+
+
+def _block_sizes(results: Analyses) -> Iterator[str]:
+    for row in results.block_size_exponents.sort_values(["variable", "measure"], ascending=False).to_dict("records"):
+        paper = f" The paper has {number(row['predicted'], 2)}: {row['verdict']}." if pd.notna(row["predicted"]) else ""
+        yield (
+            f"The best m in {row['measure']} of {row['method']} on {results.names.problem(row)} "
+            "grows with the exponent "
+            f"{interval(row, 'slope', 2)} in {row['variable'].replace('alpha', 'α')}.{paper}"
+        )
+    best = results.best_block_sizes
+    for _, group in groups(best[best["measure"] == "time"], ["method", "family", "field", *SETUP]):
+        row = group.sort_values(["n", "alpha"]).to_dict("records")[-1]
+        edge = ", at the edge of the sweep" * bool(row["at_edge"])
+        paper = f"; the paper takes {count(row['paper_m'])}" if pd.notna(row["paper_m"]) else ""
+        yield (f"{row['method']} on {results.names.problem(row)} is fastest at m = {row['measured_m']}{edge}{paper}.")
+
+
+def _overtaking(row: Keys) -> str:
+    extent = f"from n = {count(row['n_min'])} to {count(row['n_max'])}"
+    if row["outcome"] == "crossing":
+        return f"{row['faster_above']} is faster from n = {interval(row, 'n', 0)}"
+    if row["outcome"] == "undecided":
+        return f"undecided {extent}"
+    far = (
+        f" (extrapolated, they would cross at n = {count(row['extrapolated_n'])})"
+        if pd.notna(row["extrapolated_n"])
+        else ""
+    )
+    return f"no crossing {extent}, where {row['faster_below']} is faster{far}"
+
+
+def _crossovers(results: Analyses) -> Iterator[str]:
+    found = results.crossovers
+    if (found["kind"] == "crossover").any():
+        found = found[found["kind"] == "crossover"]
+    pairs = sorted(groups(found, ["first", "second"]), key=lambda pair: "structured-inverse" not in pair[0].values())
+    for pair, rows in pairs:
+        cases = (
+            f"on {results.names.problem(row, sizes=False)}, {_overtaking(row)}"
+            for row in rows.head(8).to_dict("records")
+        )
+        yield f"{pair['first']} against {pair['second']}: {'; '.join(cases)}."
+
+
+def _winners(results: Analyses) -> Iterator[str]:
+    fastest = results.fastest_methods
+    if len(fastest):
+        wins = listing(f"{method} on {times}" for method, times in fastest["method"].value_counts().items())
+        never = sorted(set(results.timings["method"]) & set(PAPER_METHODS) - set(fastest["method"]))
+        losers = f" {listing(never)} never won." if never else ""
+        yield f"Of the {len(fastest)} timed problems with several methods, the fastest was {wins}.{losers}"
+    found = results.crossovers
+    routes = found[(found["first"] == "structured-inverse") & (found["second"] == "structured-inverse-dc")]
+    for row in routes.drop_duplicates([*PROBLEM, *SETUP]).to_dict("records"):
+        ratio = {
+            "ratio": 1 / row["last_ratio"],
+            "ratio_low": 1 / row["last_ratio_high"],
+            "ratio_high": 1 / (row["last_ratio_low"] or 1e-300),
+        }
+        yield (
+            f"On {results.names.problem(row, sizes=False)} at n = {count(row['n_max'])}, the "
+            "paper's divide and conquer "
+            f"takes {interval(ratio, 'ratio')} times as long as lifting."
+        )
+
+
+def _failures(results: Analyses) -> Iterator[str]:
+    rates = results.failure_rates
+    rates = rates[(rates["draws"].astype(float) > 0) & rates["exact"].isna()]
+    for keys, cells in groups(rates, ["target", "method"]):
+        draws, detected, wrong = (int(cells[column].sum()) for column in ("draws", "detected", "wrong"))
+        silent = (
+            f"{wrong:,} gave a wrong answer, {int(cells['wrong_certified'].sum()):,} of them with a certificate"
+            if wrong
+            else "none gave a wrong answer"
+        )
+        yield (
+            f"Of {draws:,} bare runs of {keys['method']} for the {keys['target']}, {detected:,} failed "
+            f"and said so, and {silent}."
+        )
+    decays = results.failure_decay[results.failure_decay["points"].astype(float) > 2]
+    decays = decays.sort_values("points", ascending=False, kind="stable").drop_duplicates(["method", "target"])
+    series = [*VARIANT, "family", "alpha", "target", "n"]
+    for index, row in decays.to_dict("index").items():
+        same = rates.merge(decays.loc[[index], series], on=series)
+        for start in same.nsmallest(1, "field").to_dict("records"):
+            yield (
+                f"{variant_name(row)} on {results.names.problem(row)} fails at the rate "
+                f"{interval(start, 'rate')} over "
+                f"{field(start['field'])}. The rate falls as q^-b, with b = {interval(row, 'decay', 2)}."
+            )
+    if len(bounded := rates[rates["bound"].notna()]):
+        telling = bounded[~bounded["bound_is_vacuous"].astype(bool)]
+        slack = (
+            f" In the others it is at least {number((telling['bound'] / telling['rate_high']).min())} times "
+            "the rate's upper limit."
+            if len(telling)
+            else ""
+        )
+        yield (
+            f"The paper's failure bound is vacuous in {len(bounded) - len(telling)} of the {len(bounded)} "
+            f"cells that it is about.{slack}"
+        )
+
+
+def _genericity(results: Analyses) -> Iterator[str]:
+    rates = results.failure_rates
+    large = rates[(rates["field"].astype(float) > _LARGE_FIELD) & (rates["draws"].astype(float) > 0)]
+    for keys, cells in groups(large, ["method", "m_rule", "target", "n"]):
+        by_family = cells.groupby("family")["rate"].min()
+        if len(failing := by_family.index[by_family > 0.5]):
+            spared = f" It never fails on {listing(by_family.index[by_family == 0])}." if (by_family == 0).any() else ""
+            yield (
+                f"Even in a large field, {variant_name(keys)} at n = {count(keys['n'])} fails to find the "
+                f"{keys['target']} of {listing(failing)}.{spared}"
+            )
+
+
+def _calibration(results: Analyses) -> Iterator[str]:
+    known = results.failure_rates[results.failure_rates["exact"].notna()]
+    if len(known):
+        covered = int(((known["rate_low"] <= known["exact"]) & (known["exact"] <= known["rate_high"])).sum())
+        corrected = min(1.0, len(known) * known["exact_p_value"].min())
+        yield (
+            f"The 95% intervals cover the exact failure probability in {covered} of {len(known)} "
+            "cells where it is known. "
+            f"The worst has p = {number(corrected)} after Bonferroni's correction."
+        )
+
+
+def findings(results: Analyses) -> dict[str, list[str]]:
+    topics = {
+        "Checks": _integrity(results),
+        "Growth in n": _growth(results, "n"),
+        "Growth in α": _growth(results, "alpha"),
+        "Block size": _block_sizes(results),
+        "Crossovers": _crossovers(results),
+        "The fastest method": _winners(results),
+        "Failures": _failures(results),
+        "Matrices that are not generic": _genericity(results),
+        "Calibration": _calibration(results),
+    }
+    found = {topic: list(sentences) for topic, sentences in topics.items()}
+    return {
+        topic: sentences
+        if len(sentences) <= _MAX_SENTENCES
+        else [*sentences[:_MAX_SENTENCES], "The tables have the other series."]
+        for topic, sentences in found.items()
+        if sentences
+    }

@@ -1,0 +1,230 @@
+"""The analyses as tables for reading. The CSV files hold the same rows unrounded."""
+
+from collections.abc import Callable
+from operator import itemgetter
+from typing import NamedTuple
+
+import pandas as pd
+
+from harness.analysis.series import Keys
+from harness.report.analyses import Analyses
+from harness.report.wording import MISSING, count, interval, number, seconds, variant_name
+
+Columns = dict[str, Callable[[Keys], object]]
+
+
+class Table(NamedTuple):
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def _table(name: str, title: str, frame: pd.DataFrame, columns: Columns) -> Table:
+    """A column with nothing in it is left out."""
+    records = frame.to_dict("records")
+    cells = {
+        head: [MISSING if pd.isna(value) or value == "" else str(value) for value in map(show, records)]
+        for head, show in columns.items()
+    }
+    cells = {head: column for head, column in cells.items() if set(column) - {MISSING}}
+    return Table(name, title, list(cells), [list(row) for row in zip(*cells.values(), strict=True)])
+
+
+def _subject(results: Analyses) -> Columns:
+    return {"method": variant_name, "problem": results.names.problem}
+
+
+def _extent(row: Keys) -> str:
+    return MISSING if pd.isna(row["first"]) else f"{count(row['first'])} to {count(row['last'])}"
+
+
+def claims(results: Analyses) -> Table:
+    def measured(row: Keys) -> str:
+        ends = {"x": row["measured"], "x_low": row["low"], "x_high": row["high"]}
+        return interval(ends, "x", None if row["measure"] == "failures" else 2)
+
+    return _table(
+        "claims",
+        "The paper's claims at ω = 3",
+        results.claims,
+        {
+            "claim": lambda row: row["claim"].replace("alpha", "α"),
+            **_subject(results),
+            "measure": itemgetter("measure"),
+            "range": _extent,
+            "paper": lambda row: number(row["predicted"], None if row["measure"] == "failures" else 2),
+            "measured (95% interval)": measured,
+            "verdict": itemgetter("verdict"),
+        },
+    )
+
+
+def _flags(row: Keys) -> str:
+    flags = {
+        "slope rising" if row["bend"] > 0.3 else "slope falling" if row["bend"] < -0.3 else "poor fit": row["poor_fit"],
+        "short range": row["short_range"],
+        f"{row['censored']} censored": row["censored"],
+        f"{row['left_out']} trials left out": row["left_out"] and row["measure"] != "memory",
+    }
+    return ", ".join(flag for flag, applies in flags.items() if applies)
+
+
+def exponents(results: Analyses, variable: str, *, by_stage: bool) -> Table:
+    fits, symbol = results.exponents[variable], variable.replace("alpha", "α")
+    fits = fits[((fits["stage"] != "total") == by_stage) & (fits["points"].astype(float) > 2)]
+    return _table(
+        f"exponents-in-{variable}" + "-by-stage" * by_stage,
+        f"Exponents in {symbol}" + ", by stage" * by_stage,
+        fits,
+        {
+            **_subject(results),
+            "stage": lambda row: row["stage"] * by_stage,
+            "measure": itemgetter("measure"),
+            "range": _extent,
+            "raw slope": lambda row: interval(row, "slope", 2),
+            "logs divided out": lambda row: (
+                f"{interval(row, 'adjusted', 2)}, log^{row['log_power']}" * bool(row["log_power"])
+            ),
+            "bound": lambda row: number(row["predicted"], 2),
+            "verdict": itemgetter("verdict"),
+            "flags": _flags,
+        },
+    )
+
+
+def timings(results: Analyses) -> Table:
+    return _table(
+        "timings",
+        "All timings",
+        results.timings,
+        {
+            **_subject(results),
+            "true rank": lambda row: count(row["displacement_rank"]),
+            "m": lambda row: count(row["m"]),
+            "time": lambda row: "≥ " * bool(row["timeouts"]) + seconds(row["seconds"]),
+            "95% interval": lambda row: (
+                ""
+                if row["timeouts"] or pd.isna(row["seconds_low"])
+                else f"{seconds(row['seconds_low'])} to {seconds(row['seconds_high'])}"
+            ),
+            "operations": lambda row: number(row["operations"]),
+            "peak MiB": lambda row: number(row["peak_bytes"] / 2**20),
+            "trials": itemgetter("trials"),
+            "timeouts": lambda row: row["timeouts"] or "",
+            "failed": lambda row: row["failed"] or "",
+        },
+    )
+
+
+def best_block_sizes(results: Analyses) -> Table:
+    def rule(name: str) -> Callable[[Keys], str]:
+        return lambda row: (
+            count(row[f"{name}_m"]) + f", {number(row[f'{name}_ratio'], 2)} × the best" * pd.notna(row[f"{name}_ratio"])
+        )
+
+    return _table(
+        "best-block-sizes",
+        "The best block size",
+        results.best_block_sizes,
+        {
+            **_subject(results),
+            "measure": itemgetter("measure"),
+            "best m that ran": lambda row: f"{row['measured_m']}" + " (edge)" * bool(row["at_edge"]),
+            "fitted minimum": lambda row: interval(row, "best_m", 0),
+            "the paper's m": rule("paper"),
+            "auto's m": rule("auto"),
+        },
+    )
+
+
+def crossovers(results: Analyses, kind: str) -> Table:
+    def outcome(row: Keys) -> str:
+        return f"n = {interval(row, 'n', 0)}" if row["outcome"] == "crossing" else str(row["outcome"])
+
+    title = "Crossovers, by search" if kind == "crossover" else "Crossovers in the timing grids"
+    return _table(
+        "crossovers" + "-in-grids" * (kind == "timing"),
+        title,
+        results.crossovers[results.crossovers["kind"] == kind],
+        {
+            "first": itemgetter("first"),
+            "second": itemgetter("second"),
+            "problem": lambda row: results.names.problem(row, sizes=False),
+            "range": lambda row: f"{count(row['n_min'])} to {count(row['n_max'])}",
+            "crossover (95% interval)": outcome,
+            "faster at the top": itemgetter("faster_above"),
+            "first / second at the top": lambda row: interval(row, "last_ratio"),
+            "extrapolated n": lambda row: interval(row, "extrapolated_n", 0),
+        },
+    )
+
+
+def failure_rates(results: Analyses) -> Table:
+    return _table(
+        "failure-rates",
+        "Failure rates of bare runs",
+        results.failure_rates,
+        {
+            **_subject(results),
+            "draws": lambda row: count(row["draws"]),
+            "detected": lambda row: count(row["detected"]),
+            "wrong": lambda row: count(row["wrong"]),
+            "rate (95% interval)": lambda row: (
+                interval(row, "rate") if row["detected"] + row["wrong"] else f"below {number(row['rate_high'])}"
+            ),
+            "paper's bound": lambda row: (
+                "vacuous" if pd.notna(row["bound"]) and row["bound"] >= 1 else number(row["bound"])
+            ),
+            "exact": lambda row: number(row["exact"]),
+            "causes": itemgetter("causes"),
+            "halted by": itemgetter("halted_by"),
+        },
+    )
+
+
+def failure_decay(results: Analyses) -> Table:
+    return _table(
+        "failure-decay",
+        "Fits of rate = c / q^b",
+        results.failure_decay,
+        {
+            **_subject(results),
+            "q": _extent,
+            "fields": itemgetter("points"),
+            "b (95% interval)": lambda row: interval(row, "decay", 2),
+            "c": lambda row: number(row["constant"]),
+        },
+    )
+
+
+def environments(results: Analyses) -> Table:
+    keys = ["environment", "kind", "threads", "cpu", "libraries", "code"]
+    summary = results.trials.groupby(keys).agg(rows=("n", "size"), beside=("neighbours", "max")).reset_index()
+    columns: Columns = {key: itemgetter(key) for key in (*keys, "rows")}
+    return _table(
+        "environments",
+        "Where the trials ran",
+        summary,
+        columns | {"most trials beside one": itemgetter("beside")},
+    )
+
+
+def unfinished(results: Analyses) -> Table:
+    trials = results.trials
+    trouble = trials[(trials["status"] != "ok") & trials["draws"].isna()]
+    summary = trouble.groupby(["status", "method", "family", "field"]).agg(
+        rows=("n", "size"), n=("n", "min"), message=("message", "first")
+    )
+    return _table(
+        "unfinished",
+        "Trials that gave no right answer",
+        summary.reset_index(),
+        {
+            "status": itemgetter("status"),
+            "method": itemgetter("method"),
+            "smallest problem": results.names.problem,
+            "rows": itemgetter("rows"),
+            "one message": itemgetter("message"),
+        },
+    )
