@@ -21,7 +21,7 @@ from algos.fields.channel import Channel
 from algos.fields.residues import MAX_POINTS, OwnRoots, Residues
 from algos.kernels import Array, pointwise, spectra
 from algos.kernels.buffers import aligned
-from algos.kernels.ntt import GROUP
+from algos.kernels.ntt import MIN_SIZE
 from algos.kernels.vector import LANES
 
 # Transforms have 2^k, 1.25 * 2^k or 1.5 * 2^k points. More blocks would cost more to mix than they save.
@@ -30,7 +30,7 @@ _DETERMINANT_WORDS = 1 << 19
 
 
 def _power_of_two(at_least: int) -> int:
-    return max(GROUP, 1 << (at_least - 1).bit_length())
+    return max(MIN_SIZE, 1 << (at_least - 1).bit_length())
 
 
 @lru_cache(maxsize=4096)
@@ -68,7 +68,7 @@ class Transform:
         self._arguments = [lane.arguments(points) for lane in self._channels]
         self._size = points & -points
         # Two half-size nodes skip a level of butterflies on the empty half of a short factor.
-        self._middle_size = max(GROUP, min(self._size, points // 2))
+        self._middle_size = max(MIN_SIZE, min(self._size, points // 2))
         self._mixings: dict[tuple[str, int, int], _Mixing] = {}
 
     def _mixing(self, kind: str, size: int, length: int) -> _Mixing:

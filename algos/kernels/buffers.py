@@ -5,21 +5,22 @@ from numba.extending import register_jitable
 
 from algos.kernels import Array
 from algos.kernels.compiler import kernel
-from algos.kernels.vector import LANES, Memory, Value, emitted, strips
+from algos.kernels.vector import Memory, Value, emitted, strips
 
 # numpy asks the system for huge pages from this size up, and numba does not.
 _HUGE_WORDS = 1 << 20
+_LINE = 16  # words
 
 
 @register_jitable
 def scratch(words: int) -> Array:
-    """int32 storage that starts on a cache line, so that no vector straddles two."""
-    return _align(np.empty(words + LANES, np.int32), words)
+    """int32 storage that starts on a cache line, so that no vector straddles two, with a spare word after it."""
+    return _align(np.empty(words + _LINE, np.int32), words)
 
 
 @register_jitable
 def _align(storage: Array, words: int) -> Array:
-    skip = (-np.int64(storage.ctypes.data) >> 2) & (LANES - 1)
+    skip = (-np.int64(storage.ctypes.data) >> 2) & (_LINE - 1)
     return storage[skip : skip + words]
 
 

@@ -9,6 +9,9 @@ from algos.kernels.rings import Ring, invert, multiply, negate
 from algos.kernels.rows import add_combinations, add_multiple
 from algos.kernels.vector import LANES
 
+# Whole vectors on every CPU, so that the count of operations depends on none.
+_ALIGNMENT = 16
+
 
 @routine
 def _eliminate(ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array, spare: Array) -> tuple[int, int, int]:
@@ -20,7 +23,7 @@ def _eliminate(ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array
         if found == rows:
             continue
         # Starting on a whole vector keeps each load in step with the store before it.
-        start = column - column % LANES
+        start = column - column % _ALIGNMENT
         length, pivot, top = columns - start, matrix[found * columns + column], rank * columns + start
         copy(spare, 0, matrix, found * columns + start, length)
         if found != rank:

@@ -1,8 +1,8 @@
-"""Arithmetic modulo p < 2^30 on 16 lanes of 32 bits. The two spare bits let values wait in [0, 4p)."""
+"""Arithmetic modulo p < 2^30 on lanes of 32 bits. The two spare bits let values wait in [0, 4p)."""
 
 from typing import NamedTuple
 
-from algos.kernels.vector import LANES, Value, Variable, constant
+from algos.kernels.vector import LANES, Memory, Value, Variable, constant
 
 # Products of reduced values that a 64-bit sum takes between two folds.
 TERMS_PER_FOLD = 8
@@ -21,6 +21,11 @@ class Spread(NamedTuple):
     @staticmethod
     def of(x: Value) -> "Spread":
         return Spread(x.view(64) & _LOW_WORD, x.view(64) >> 32)
+
+    @staticmethod
+    def load(memory: Memory, offset: Value | int) -> "Spread":
+        """A second load, one word on, spares the shift. So one word past the vector must be readable."""
+        return Spread(memory.load(offset).view(64) & _LOW_WORD, memory.load(offset + 1).view(64) & _LOW_WORD)
 
     @staticmethod
     def uniform(x: Value) -> "Spread":

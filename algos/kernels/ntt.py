@@ -3,12 +3,12 @@
 Transforms walk one infinite binary tree. Node k holds a polynomial modulo x^size - w_k^2, and splits it
 into its children 2k and 2k+1, modulo x^(size/2) -+ w_k. The roots w_k do not depend on the size, so one
 table serves all lengths, and a shorter transform is a prefix of a longer one. Values come out in tree
-order, up to a fixed shuffle inside each group of 32. Splitting takes and gives values in [0, 4p); merging
+order, up to a fixed shuffle inside each group of two vectors.
+Splitting takes and gives values in [0, 4p); merging
 takes and gives values in [0, 2p), and multiplies them by the size.
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -17,13 +17,19 @@ from algos.kernels.compiler import kernel, routine
 from algos.kernels.lanes import Factor, Spread, montgomery_product, trim
 from algos.kernels.vector import LANES, Memory, Value, emitted, loop, when
 
+MIN_SIZE = 32
 GROUP = 2 * LANES
+_GROUP_BITS = GROUP.bit_length() - 1
+# The sizes from which radix-4 passes arrive at whole groups. From the others they arrive at single vectors.
+_WHOLE_GROUPS = sum(GROUP << 2 * k for k in range(13))
+_PERIODS = [1 << k for k in range(_GROUP_BITS)]
 # Blocks up to this size are finished while they sit in the first-level cache.
 CACHED_SIZE = 4096
 # It covers the reads of `_factor` past the end, and keeps the rows of a table in different cache sets.
-TABLE_PADDING = 5 * LANES
+TABLE_PADDING = 80
 # Rows of a root table. The quotients of each row follow it.
 _ROOTS, _INVERSE_ROOTS = 0, 2
+_SIDE_BY_SIDE = 4
 
 _ZIP = [[half + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for half in (0, LANES // 2)]
 _UNZIP = [[2 * lane + parity for lane in range(LANES)] for parity in (0, 1)]
@@ -88,35 +94,58 @@ def _two_levels(splitting: bool) -> Callable[..., None]:
 _split_twice, _merge_twice = _two_levels(True), _two_levels(False)
 
 
-def _each_group(
-    data: Memory, size: Value, first: Value, step: Callable[[list[Pair], list[Value], bool], list[Pair]]
-) -> None:
-    """Apply `step(pairs of vectors, their nodes, odd)` to all groups.
-
-    Radix-4 passes leave nodes of 32 values if log2(size) is odd, and of 16 otherwise. Groups go two at a
-    time where they can, since one alone waits on its own results.
-    """
-    parity = size & 0x2AAAAAAA
-
-    def run(width: int, odd: bool) -> None:
-        for offset in loop(0, size, width * GROUP):
-            places = [data + (offset + k * GROUP) for k in range(width)]
-            nodes = [first + (offset >> 5) + k for k in range(width)]
-            pairs = step([(place.load(), place.load(LANES)) for place in places], nodes, odd)
-            for place, (x, y) in zip(places, pairs, strict=True):
-                place.store(0, x)
-                place.store(LANES, y)
-
-    with when(size.below(GROUP + 1)):
-        run(1, True)
-    with when(parity.like(GROUP).below(parity)):
-        run(2, True)
-    with when(parity.below(1)):
-        run(2, False)
+Step = Callable[[list[Pair], list[Value], bool, Memory, Value], list[Pair]]
 
 
-def _split_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value) -> list[Pair]:
-    for period in (1, 2, 4, 8, 16)[0 if odd else 1 :]:
+def _apply(step: Step, places: list[Memory], nodes: list[Value], whole: bool, table: Memory, p: Value) -> None:
+    """Groups go several at a time, since one alone waits on its own results. `whole` says that a group is one node."""
+    pairs = step([(place.load(), place.load(LANES)) for place in places], nodes, whole, table, p.splat())
+    for place, (x, y) in zip(places, pairs, strict=True):
+        place.store(0, x)
+        place.store(LANES, y)
+
+
+def _along(step: Step) -> Callable[..., None]:
+    """For all groups of one block, of at least _SIDE_BY_SIDE groups."""
+
+    def groups_along(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
+        parity = size & _WHOLE_GROUPS
+        for whole, condition in ((True, parity.like(0).below(parity)), (False, parity.below(1))):
+            with when(condition):
+                for offset in loop(0, size, _SIDE_BY_SIDE * GROUP):
+                    places = [data + (at + offset + k * GROUP) for k in range(_SIDE_BY_SIDE)]
+                    _apply(
+                        step,
+                        places,
+                        [first + (offset >> _GROUP_BITS) + k for k in range(_SIDE_BY_SIDE)],
+                        whole,
+                        table,
+                        p,
+                    )
+
+    return emitted(groups_along)
+
+
+def _across(step: Step) -> Callable[..., None]:
+    """For the one or two groups of each of many short blocks, which share their roots."""
+
+    def groups_across(
+        data: Memory, at: Value, size: Value, node: Value, count: Value, stride: Value, table: Memory, p: Value
+    ) -> None:
+        for whole, condition in ((True, size.below(GROUP + 1)), (False, size.like(GROUP).below(size))):
+            with when(condition):
+                for offset in loop(0, size, GROUP):
+                    for first in loop(0, count, _SIDE_BY_SIDE):
+                        # Past the end the last block is done again, from the same loads.
+                        blocks = [(first + k).minimum(count - 1) for k in range(_SIDE_BY_SIDE)]
+                        places = [data + (at + offset + block * stride) for block in blocks]
+                        _apply(step, places, [(node * size + offset) >> _GROUP_BITS] * _SIDE_BY_SIDE, whole, table, p)
+
+    return emitted(groups_across)
+
+
+def _split_in_registers(pairs: list[Pair], nodes: list[Value], whole: bool, table: Memory, p: Value) -> list[Pair]:
+    for period in _PERIODS[0 if whole else 1 :]:
         if period > 1:
             pairs = [(x.pick(_ZIP[0], y), x.pick(_ZIP[1], y)) for x, y in pairs]
         roots = [_factor(table, _ROOTS, node * period, period) for node in nodes]
@@ -124,8 +153,8 @@ def _split_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table:
     return pairs
 
 
-def _merge_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table: Memory, p: Value) -> list[Pair]:
-    for period in (16, 8, 4, 2, 1)[: 5 if odd else 4]:
+def _merge_in_registers(pairs: list[Pair], nodes: list[Value], whole: bool, table: Memory, p: Value) -> list[Pair]:
+    for period in reversed(_PERIODS[0 if whole else 1 :]):
         roots = [_factor(table, _INVERSE_ROOTS, node * period, period) for node in nodes]
         pairs = [_merge(*pair, root, p) for pair, root in zip(pairs, roots, strict=True)]
         if period > 1:
@@ -133,14 +162,8 @@ def _merge_in_registers(pairs: list[Pair], nodes: list[Value], odd: bool, table:
     return pairs
 
 
-@emitted
-def _split_groups(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
-    _each_group(data + at, size, first, partial(_split_in_registers, table=table, p=p.splat()))
-
-
-@emitted
-def _merge_groups(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
-    _each_group(data + at, size, first, partial(_merge_in_registers, table=table, p=p.splat()))
+_split_groups, _merge_groups = _along(_split_in_registers), _along(_merge_in_registers)
+_split_across, _merge_across = _across(_split_in_registers), _across(_merge_in_registers)
 
 
 @emitted
@@ -168,15 +191,15 @@ def _descend(data: Array, at: int, size: int, node: int, offset: int, table: Arr
             _split_twice(data, at + offset, span, leaf // span if span < leaf else 1, first, table, p)
         span >>= 2
         nodes <<= 2
-    _split_groups(data, at + offset, leaf, (node * size + offset) >> 5, table, p)
+    _split_groups(data, at + offset, leaf, (node * size + offset) >> _GROUP_BITS, table, p)
 
 
 @routine
 def _ascend(data: Array, at: int, size: int, node: int, offset: int, table: Array, p: int) -> None:
     """Merge the whole leaf at `offset`, and then all the nodes that end with it."""
     leaf = _leaf_size(size)
-    _merge_groups(data, at + offset, leaf, (node * size + offset) >> 5, table, p)
-    shift = 7 if size & 0x2AAAAAAA else 6
+    _merge_groups(data, at + offset, leaf, (node * size + offset) >> _GROUP_BITS, table, p)
+    shift = _GROUP_BITS + 2 if size & _WHOLE_GROUPS else _GROUP_BITS + 1
     end = offset + leaf
     while 1 << shift <= size and end & ((1 << shift) - 1) == 0:
         start = end - max(1 << shift, leaf)
@@ -185,24 +208,38 @@ def _ascend(data: Array, at: int, size: int, node: int, offset: int, table: Arra
 
 
 @routine
-def split_block(data: Array, at: int, size: int, node: int, table: Array, p: int) -> None:
-    offset = 0
-    while offset < size:
-        _descend(data, at, size, node, offset, table, p)
-        offset += _leaf_size(size)
+def split_blocks(data: Array, at: int, size: int, node: int, count: int, stride: int, table: Array, p: int) -> None:
+    """The same node of `count` polynomials, which lie `stride` words apart."""
+    if size <= 2 * GROUP:
+        for k in range(count if size > GROUP else 0):
+            _split_twice(data, at + k * stride, size, 1, node, table, p)
+        _split_across(data, at, size, node, count, stride, table, p)
+        return
+    for k in range(count):
+        for offset in range(0, size, _leaf_size(size)):
+            _descend(data, at + k * stride, size, node, offset, table, p)
 
 
 @routine
-def merge_block(data: Array, at: int, size: int, node: int, table: Array, p: int) -> None:
-    offset = 0
-    while offset < size:
-        _ascend(data, at, size, node, offset, table, p)
-        offset += _leaf_size(size)
+def merge_blocks(data: Array, at: int, size: int, node: int, count: int, stride: int, table: Array, p: int) -> None:
+    if size <= 2 * GROUP:
+        _merge_across(data, at, size, node, count, stride, table, p)
+        for k in range(count if size > GROUP else 0):
+            _merge_twice(data, at + k * stride, size, 1, node, table, p)
+        return
+    for k in range(count):
+        for offset in range(0, size, _leaf_size(size)):
+            _ascend(data, at + k * stride, size, node, offset, table, p)
 
 
 @routine
 def convolve_block(data: Array, at: int, size: int, node: int, by: Array, table: Array, p: int, p_inverse: int) -> None:
     """Split, multiply by the values `by` over 2^32, and merge, one cached leaf at a time."""
+    if size <= 2 * GROUP:
+        split_blocks(data, at, size, node, 1, 0, table, p)
+        _scale(data, at, size, by, node * size, p, p_inverse)
+        merge_blocks(data, at, size, node, 1, 0, table, p)
+        return
     leaf = _leaf_size(size)
     for offset in range(0, size, leaf):
         _descend(data, at, size, node, offset, table, p)

@@ -9,9 +9,9 @@ from algos.kernels import Array
 from algos.kernels.buffers import scratch
 from algos.kernels.compiler import kernel
 from algos.kernels.lanes import TERMS_PER_FOLD, Spread, Sum, montgomery, montgomery_product, normalise, trim
-from algos.kernels.vector import LANES, Memory, Value, Variable, emitted, has_32_wide_registers, loop, when
+from algos.kernels.vector import LANES, WIDE_REGISTERS, Memory, Value, Variable, emitted, loop, when
 
-_TILE_ROWS, _TILE_COLUMNS = (2, 4) if has_32_wide_registers() else (1, 2)
+_TILE_ROWS, _TILE_COLUMNS = (2, 4) if WIDE_REGISTERS else (2, 2)
 # Matrices eliminated side by side, to share one inversion for each pivot.
 _SHARED_INVERSION = 8
 
@@ -23,9 +23,9 @@ def _products(
     sums = [Sum() for _ in range(len(rows) * len(columns))]
     for start in loop(0, inner, TERMS_PER_FOLD):
         for k in loop(start, inner.minimum(start + TERMS_PER_FOLD)):
-            left = [Spread.of(row.load(k * LANES)) for row in rows]
+            left = [Spread.load(row, k * LANES) for row in rows]
             for j, column in enumerate(columns):
-                y = Spread.of(column.load(k * stride))
+                y = Spread.load(column, k * stride)
                 for i, x in enumerate(left):
                     sums[i * len(columns) + j].add(x, y)
         for total in sums:

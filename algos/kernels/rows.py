@@ -14,12 +14,11 @@ from algos.kernels.vector import (
     Variable,
     constant,
     emitted,
-    has_32_wide_registers,
     loop,
     strips,
 )
 
-_TILE_ROWS = 4 if has_32_wide_registers() else 2
+_TILE_ROWS = 4
 # Products below 2^124 that fit 128 bits, with room for one reduced value.
 _WIDE_TERMS = 16
 _WIDE_TILE = 4

@@ -2,20 +2,22 @@
 
 A transform of c blocks first mixes the coefficient blocks by a small matrix of `weights` (times 2^32),
 then transforms each mixed block as a node of the tree in `ntt`. The weights make it an evaluation, an
-interpolation or either half of a middle product. A spectrum has the shape (points / 16, entries, 16), so
-that the matrices at 16 points lie together. Its values are in [0, p).
+interpolation or either half of a middle product. A spectrum has the shape (points / LANES, entries, LANES), so
+that the matrices at neighbouring points lie together. Its values are in [0, p).
 """
 
 from algos.kernels import Array
 from algos.kernels.buffers import clear, copy, scratch
 from algos.kernels.compiler import kernel, routine
 from algos.kernels.lanes import Spread, Sum, montgomery, normalise, trim
-from algos.kernels.ntt import convolve_block, merge_block, split_block
+from algos.kernels.ntt import convolve_block, merge_blocks, split_blocks
 from algos.kernels.vector import LANES, Memory, Value, Variable, emitted, loop
 
 # Entries are transformed a few at a time, so that the spectrum is read and written in long runs.
 _BATCH_WORDS = 1 << 16
 _BATCH_ENTRIES = 16
+# The runs lie too far apart for the CPU to foresee the next.
+_ROWS_AHEAD = 4
 
 
 @emitted
@@ -70,14 +72,14 @@ def _mix(
 
 
 @routine
-def _read_window(target: Array, polynomials: Array, entry: int, start: int) -> None:
-    """Fill `target` with the coefficients from degree `start`; those out of range are zero."""
+def _read_window(target: Array, at: int, size: int, polynomials: Array, entry: int, start: int) -> None:
+    """Copy `size` coefficients from degree `start`; those out of range are zero."""
     length = polynomials.shape[1]
-    lead = min(max(-start, 0), target.size)
-    held = max(min(length - start, target.size) - lead, 0)
-    clear(target, 0, lead)
-    copy(target, lead, polynomials, entry * length + start + lead, held)
-    clear(target, lead + held, target.size - lead - held)
+    lead = min(max(-start, 0), size)
+    held = max(min(length - start, size) - lead, 0)
+    clear(target, at, lead)
+    copy(target, at + lead, polynomials, entry * length + start + lead, held)
+    clear(target, at + lead + held, size - lead - held)
 
 
 @routine
@@ -110,6 +112,7 @@ def _scatter(
     for offset in loop(0, points, LANES):
         for entry in loop(0, count):
             value = normalise(batch.load(entry * (points + LANES) + offset), p.splat())
+            spectrum.prefetch((offset + _ROWS_AHEAD * LANES) * entries + (first + entry) * LANES)
             spectrum.store(offset * entries + (first + entry) * LANES, value)
 
 
@@ -117,6 +120,7 @@ def _scatter(
 def _gather(spectrum: Memory, entries: Value, first: Value, batch: Memory, count: Value, points: Value) -> None:
     for offset in loop(0, points, LANES):
         for entry in loop(0, count):
+            spectrum.prefetch((offset + _ROWS_AHEAD * LANES) * entries + (first + entry) * LANES)
             value = spectrum.load(offset * entries + (first + entry) * LANES)
             batch.store(entry * (points + LANES) + offset, value)
 
@@ -129,15 +133,18 @@ def forward(
     """The spectra of entries first..last, from their coefficients of degree `start` and up."""
     points = weights.shape[0] * size
     step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
-    batch, window = scratch(step * (points + LANES)), scratch(weights.shape[1] * size)
+    span = weights.shape[1] * size
+    batch, windows = scratch(step * (points + LANES)), scratch(step * span)
+    # Each pass covers the whole batch, so that no load waits for a store just made.
     for base in range(first, last, step):
         count = min(step, last - base)
         for entry in range(count):
-            _read_window(window, polynomials, base + entry, start)
-            for row in range(weights.shape[0]):
+            _read_window(windows, entry * span, span, polynomials, base + entry, start)
+        for row in range(weights.shape[0]):
+            for entry in range(count):
                 at = entry * (points + LANES) + row * size
-                _mix(batch, at, window, 0, size, weights, row, p, p_inverse)
-                split_block(batch, at, size, first_node + row, table, p)
+                _mix(batch, at, windows, entry * span, size, weights, row, p, p_inverse)
+            split_blocks(batch, row * size, size, first_node + row, count, points + LANES, table, p)
         _scatter(spectrum, polynomials.shape[0], base, batch, count, points, p)
 
 
@@ -153,11 +160,12 @@ def backward(
     for base in range(first, last, step):
         count = min(step, last - base)
         _gather(spectrum, polynomials.shape[0], base, batch, count, points)
+        for node in range(weights.shape[1]):
+            merge_blocks(batch, node * size, size, node, count, points + LANES, table, p)
         for entry in range(count):
-            at = entry * (points + LANES)
-            for node in range(weights.shape[1]):
-                merge_block(batch, at + node * size, size, node, table, p)
-            _write_window(polynomials, base + entry, skip, batch, at, spare, weights, p, p_inverse)
+            _write_window(
+                polynomials, base + entry, skip, batch, entry * (points + LANES), spare, weights, p, p_inverse
+            )
 
 
 @kernel
@@ -171,7 +179,7 @@ def convolve(
     spare = window[:size]
     for entry in range(first, last):
         if length < window_length:
-            _read_window(window, polynomials, entry, 0)
+            _read_window(window, 0, window_length, polynomials, entry, 0)
         for node in range(weights_in.shape[0]):
             if length < window_length:
                 _mix(blocks, node * size, window, 0, size, weights_in, node, p, p_inverse)

@@ -2,7 +2,7 @@
 
 A function marked `@emitted` runs once, at compile time, on symbolic `Value`s and `Memory`s, and what it
 does is pasted into the calling kernel. So Python loops and lists unroll, while `loop` and `when` become
-run-time control flow. LLVM maps the 16 lanes to whatever registers the CPU has. Arithmetic wraps around;
+run-time control flow. LLVM maps the lanes to whatever registers the CPU has. Arithmetic wraps around;
 shifts and `minimum` are unsigned.
 """
 
@@ -17,15 +17,12 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-LANES = 16
+# Whether the CPU has 32 registers of 512 bits. This decides speed only, and the CPU is part of the cache key.
+WIDE_REGISTERS = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
+LANES = 16 if WIDE_REGISTERS else 8
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _builder: Any = None  # numba compiles under one global lock
-
-
-def has_32_wide_registers() -> bool:
-    """Whether large register tiles pay. This decides speed only, and the CPU is part of the cache key."""
-    return "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 
 def _binary(instruction: str) -> Callable[["Value", "Value | int"], "Value"]:
@@ -153,6 +150,13 @@ class Memory:
             _builder.store(value.raw, address, align=4)
         else:
             self._masked("store", ir.VoidType(), [value.raw, address, _I32(4), _mask(count)])
+
+    def prefetch(self, offset: Value) -> None:
+        """A hint, which may point past the array."""
+        address = _builder.bitcast(_builder.gep(self._pointer, [offset.raw]), ir.IntType(8).as_pointer())
+        signature = ir.FunctionType(ir.VoidType(), [address.type, _I32, _I32, _I32])
+        hint = cgutils.get_or_insert_function(_builder.module, signature, "llvm.prefetch.p0")
+        _builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])
 
     def repeat(self, offset: Value | int, period: int = 1) -> Value:
         """`period` consecutive elements, over and over across the lanes."""

@@ -47,14 +47,16 @@ def approximant_basis(
         # The residual: the coefficients of first * series that are not yet zero.
         length = first.shape[-1]
         plan = transform(field, length + span - half - 1, height * length)
-        values = plan.evaluate(first)
+        # Where the series' other rows have ended, the wanted columns serve both products.
+        inner = columns if columns and not series[columns:, :, max(half - length + 1, 0) : span].any() else None
+        values = plan.evaluate(first[:, :inner])
         step = max(1, _RESIDUAL_WORDS // (height * plan.points * len(plan.residues.channels)))
         parts = [
-            plan.middle(plan.multiply(values, plan.window(series[:, j : j + step], span)), span - half)
+            plan.middle(plan.multiply(values, plan.window(series[:inner, j : j + step], span)), span - half)
             for j in range(0, width, step)
         ]
         residual = parts.pop() if len(parts) == 1 else np.concatenate(parts, axis=1)
-        kept = None if columns else values
+        kept = values if inner == columns else None
         del parts, values
         second = solve(residual, span - half, rows, None)
         del residual

@@ -20,10 +20,18 @@ def determinant(field: Field, matrix: Array) -> Array:
         return field.zeros(1)
     if matrix.shape[-1] == 1:
         return np.array([field.determinant(matrix[:, :, 0])], field.dtype)
-    length = int(degrees.sum()) + 1
-    if len(matrix) <= MAX_EVALUATED_SIZE and isinstance(field, IntegersModulo) and field.has_roots(points_for(length)):
-        return trim(transform(field, length, 1).determinant(field, matrix, length))
-    return _by_kernel_basis(field, matrix, degrees)
+    degree = int(degrees.sum())
+    # At 2^k points the top coefficient folds onto the constant one, which is known.
+    points = degree if degree == points_for(degree) == degree & -degree else degree + 1
+    if len(matrix) > MAX_EVALUATED_SIZE or not (
+        isinstance(field, IntegersModulo) and field.has_roots(points_for(points))
+    ):
+        return _by_kernel_basis(field, matrix, degrees)
+    result = transform(field, points, 1).determinant(field, matrix, points)
+    if points == degree:
+        constant = np.array([field.determinant(matrix[:, :, 0])], field.dtype)
+        result = np.concatenate([constant, result[1:], field.subtract(result[:1], constant)])
+    return trim(result)
 
 
 def _by_kernel_basis(field: Field, matrix: Array, degrees: Array) -> Array:
