@@ -44,7 +44,13 @@ class Oracle:
     def shift(self, n):
         return self.array(np.eye(n, k=-1, dtype=int))
 
+    def _flint(self, matrix):
+        return flint.nmod_mat(*matrix.shape, matrix.ravel().tolist(), self.q)
+
     def matmul(self, left, right):
+        if self.k == 1:
+            entries = (self._flint(left) * self._flint(right)).entries()
+            return np.array([int(entry) for entry in entries], np.int64).reshape(len(left), -1)
         return self.integers(self.array(left) @ self.array(right))
 
     def polynomial(self, coefficients):
@@ -75,6 +81,8 @@ class Oracle:
         return previous * sign
 
     def rank(self, matrix):
+        if self.k == 1:
+            return self._flint(matrix).rank()
         rows, rank = list(self.array(matrix)), 0
         while rows:
             row = rows.pop()
@@ -85,13 +93,13 @@ class Oracle:
 
     def charpoly(self, dense):
         if self.k == 1:
-            return self.coefficients(flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).charpoly())
+            return self.coefficients(self._flint(dense).charpoly())
         pencil = np.stack([self.integers(-self.array(dense)), np.eye(len(dense), dtype=int)], axis=-1)
         return self.coefficients(self.polynomial_determinant(self.polynomials(pencil)))
 
     def minpoly(self, dense):
         if self.k == 1:
-            return self.coefficients(flint.nmod_mat(len(dense), len(dense), dense.ravel().tolist(), self.q).minpoly())
+            return self.coefficients(self._flint(dense).minpoly())
         result, matrix = self.polynomial(self.charpoly(dense)), self.array(dense)
         for factor, multiplicity in result.factor()[1]:
             for _ in range(multiplicity - 1):

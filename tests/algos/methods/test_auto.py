@@ -1,0 +1,100 @@
+"""`auto` on the matrices that are not generic."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+
+import algos
+from algos.methods import auto, costs
+from harness.trial import families
+from harness.trial.spec import Trial
+from tests.oracles import NTT_PRIME, Oracle, random_matrix
+
+
+def draw(family, q, n):
+    return families.build(Trial("timing", "auto", family, q, 2, n), np.random.default_rng([q, n]))
+
+
+def assert_right(matrix, oracle):
+    dense = matrix.to_dense()
+    charpoly, minpoly = algos.charpoly(matrix, seed=1), algos.minpoly(matrix, seed=1)
+    assert charpoly.certified and charpoly.coefficients == oracle.charpoly(dense), dense
+    assert minpoly.error_bound < 2**-64 and minpoly.coefficients == oracle.minpoly(dense), dense
+    assert charpoly.method == charpoly.route[-1] != "auto"
+    return charpoly, minpoly
+
+
+@pytest.fixture
+def never_dense(monkeypatch):
+    """Prices at which `auto` takes the routes of a large matrix, in their order."""
+    order = ["structured-inverse", "block-wiedemann", "power-sums"]
+    monkeypatch.setattr(auto, "_ALWAYS_DENSE", 0)
+    monkeypatch.setattr(costs, "seconds", lambda method, *_: order.index(method) if method in order else 1e9)
+    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: min(matrix.n, 8))
+
+
+def every_matrix(q, n):
+    for values in itertools.product(range(q), repeat=2 * n - 1):
+        yield algos.toeplitz(values[n - 1 :], values[n - 1 :: -1], field=q)
+        yield algos.hankel(values[:n], values[n - 1 :], field=q)
+
+
+@pytest.mark.parametrize(("q", "largest"), [(2, 6), (3, 4)])
+def test_every_small_toeplitz_and_hankel_matrix(q, largest):
+    oracle = Oracle(q)
+    for n in range(1, largest + 1):
+        for matrix in every_matrix(q, n):
+            assert_right(matrix, oracle)
+
+
+@pytest.mark.parametrize(("q", "n"), [(2, 4), (3, 2)])
+def test_every_small_matrix_by_the_structured_routes(q, n, never_dense, monkeypatch):
+    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: 1)
+    monkeypatch.setattr(costs, "RANDOM_BLOCK_SIZE", 1)
+    methods = {assert_right(matrix, Oracle(q))[0].method for matrix in every_matrix(q, n)}
+    assert {"structured-inverse", "power-sums"} <= methods <= {"structured-inverse", "block-wiedemann", "power-sums"}
+
+
+@pytest.mark.parametrize("q", [2, 3, NTT_PRIME, 2**61 - 1])
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_every_family_by_the_structured_routes(family, q, never_dense):
+    charpoly, minpoly = assert_right(draw(family, q, 131), Oracle(q))
+    assert "dense-krylov" not in charpoly.route + minpoly.route
+
+
+@pytest.mark.parametrize("q", [4, 3**5])
+@pytest.mark.parametrize("family", ["identity", "nilpotent", "low-rank-hankel", "banded-1"])
+def test_extension_fields_by_the_structured_routes(family, q, never_dense):
+    assert "dense-krylov" not in assert_right(draw(family, q, 19), Oracle(q))[0].route
+
+
+@pytest.mark.parametrize(
+    ("family", "last"),
+    [("symmetric", "structured-inverse"), ("banded-1", "block-wiedemann"), ("paley", "power-sums")],
+)
+def test_the_result_tells_the_route(family, last, never_dense):
+    route = ("structured-inverse", "block-wiedemann", "power-sums")
+    assert algos.charpoly(draw(family, NTT_PRIME, 131), seed=0).route == route[: route.index(last) + 1]
+
+
+@pytest.mark.parametrize("family", ["toeplitz", "banded-5", "triangular", "strided", "low-rank-hankel"])
+def test_with_the_shipped_prices(family):
+    matrix = draw(family, NTT_PRIME, 1500)
+    result = algos.charpoly(matrix, seed=0)
+    assert result.route[0] == "structured-inverse"
+    assert result.coefficients == algos.charpoly(matrix, "dense-krylov").coefficients
+
+
+def test_other_prices_change_the_method_and_bad_ones_are_named(tmp_path, monkeypatch):
+    matrix, path = random_matrix(np.random.default_rng(0), "toeplitz", NTT_PRIME, 40)[0], tmp_path / "prices.json"
+    monkeypatch.setenv("CHARLAB_TUNING", str(path))
+    monkeypatch.setattr(costs, "_seconds_per_unit", costs._seconds_per_unit.__wrapped__)
+    monkeypatch.setattr(costs, "_best_block_size", costs._best_block_size.__wrapped__)
+    for dear, method in [("dense-start", "structured-inverse"), ("block-start", "dense-krylov")]:
+        path.write_text(json.dumps({"seconds_per_unit": {kind: {dear: 1} for kind in costs.FIELD_KINDS}}))
+        assert algos.charpoly(matrix).method == method
+    path.write_text("{}")
+    with pytest.raises(algos.InputError, match="charlab tune"):
+        algos.charpoly(matrix)

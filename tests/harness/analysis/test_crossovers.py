@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+import harness
+from tests.harness.synthetic import coverage, frame, row, timeout
+
+SIZES = np.geomspace(64, 4096, 19).round()
+
+
+def duels(ratio, count=1, noise=0.1):
+    """`ratio(n)` is flint's time over that of bsgs."""
+    rng = np.random.default_rng(2)
+    return harness.crossovers(
+        frame(
+            row(method, n, seconds * rng.lognormal(0, noise), repeat=repeat, environment=str(k))
+            for k in range(count)
+            for n in SIZES
+            for repeat in range(3)
+            for method, seconds in (("bsgs", 1), ("flint", ratio(n)))
+        )
+    )
+
+
+def test_intervals_cover_the_crossover():
+    found = duels(lambda n: n / 700, 200)
+    assert len(found) == 200 and 0.9 <= coverage(found, "n", 700) <= 0.99
+    assert set(found["faster_above"]) == {"bsgs"} and (found["n_high"] / found["n_low"]).median() < 1.25
+
+
+def test_several_crossings_are_all_found():
+    found = duels(lambda n: np.exp(np.log(n / 150) * np.log(n / 1500)))
+    assert list(found["n"]) == pytest.approx([150, 1500], rel=0.1) and list(found["faster_above"]) == ["flint", "bsgs"]
+
+
+def test_no_crossing_is_said_and_an_extrapolation_is_marked():
+    (found,) = duels(lambda n: n / 20_000, noise=0.01).to_dict("records")
+    assert found["outcome"] == "none in this range" and found["n"] is None
+    assert found["extrapolated_n"] == pytest.approx(20_000, rel=0.15)
+
+
+def test_equal_methods_are_not_said_to_cross():
+    assert (duels(lambda n: 1, 60)["outcome"] == "crossing").mean() <= 0.05
+
+
+def test_a_timeout_loses():
+    rows = [row("bsgs", n, 2.0) for n in (10, 20, 40)] + [row("flint", 10, 0.1), row("flint", 20, 0.5)]
+    (found,) = harness.crossovers(frame([*rows, timeout("flint", 40, 60)])).to_dict("records")
+    assert (found["n_low"], found["n_high"]) == pytest.approx((20, 40)) and found["last_ratio_low"] == 0

@@ -1,0 +1,56 @@
+"""Methods that misbehave. Where one needs a signal from its test, it looks in the folder named by SIGNALS."""
+
+import ctypes
+import os
+import signal
+import time
+from pathlib import Path
+
+import algos
+
+SIGNALS = Path(".")
+
+
+def honest(A):
+    return algos.charpoly(A, "flint").coefficients
+
+
+def holds_the_gil(A):
+    if A.shape[0] >= 8 and not (SIGNALS / "mended").exists():
+        ctypes.PyDLL(None).sleep(600)
+    return honest(A)
+
+
+def eats_memory(A):
+    hoard = [b"x" * (20 << 20) for _ in range(30)]
+    time.sleep(600)
+    return hoard
+
+
+def segfaults(A):
+    return honest(A) if (SIGNALS / "mended").exists() else ctypes.string_at(0)
+
+
+def raises(A):
+    return honest(A) if (SIGNALS / "mended").exists() else 1 / 0
+
+
+def lies(A):
+    return [0] * A.shape[0] + [1]
+
+
+def kills_its_worker_once(A):
+    if not (SIGNALS / "killer").exists():
+        (SIGNALS / "killer").write_text(str(os.getpid()))
+        os.kill(os.getppid(), signal.SIGKILL)
+        ctypes.PyDLL(None).sleep(600)
+    return honest(A)
+
+
+def stalls(A):
+    """From n = 8 on, until it is mended. It leaves a file for each n and process that calls it."""
+    (SIGNALS / f"called-{A.shape[0]}-{os.getpid()}").touch()
+    while A.shape[0] >= 8 and not (SIGNALS / "mended").exists():
+        (SIGNALS / f"stalled-{os.getpid()}").touch()
+        time.sleep(0.05)
+    return honest(A)

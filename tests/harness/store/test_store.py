@@ -1,0 +1,66 @@
+import json
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import harness
+from harness.store import layout, writing
+from harness.trial.spec import Trial
+
+VERSION_1 = Path(__file__).with_name("version-1")
+
+
+def stored(folder, count):
+    with writing.writer(folder, "test", {}) as writer:
+        for n in range(count):
+            writer.append([Trial("timing", "flint", "toeplitz", 2**61 - 1, 2, n).row("ok", operations=2**60 + n)])
+
+
+def test_parts_merge_and_integers_stay_exact(tmp_path):
+    stored(tmp_path, 70)
+    trials = harness.load(tmp_path)
+    assert list(trials["operations"]) == [2**60 + n for n in range(70)] and set(trials["field"]) == {2**61 - 1}
+    assert len(list((tmp_path / "trials").iterdir())) == 2 + 6
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:-9], lambda data: b"", lambda data: data.replace(b"flint", b"flunt")]
+)
+def test_a_damaged_part_is_named_and_set_aside(tmp_path, caplog, damage):
+    stored(tmp_path, 3)
+    part = sorted((tmp_path / "trials").iterdir())[1]
+    part.write_bytes(damage(part.read_bytes()))
+    assert list(harness.load(tmp_path)["n"]) == [0, 2]
+    assert f"{part} is damaged" in caplog.text and (tmp_path / "damaged" / part.name).exists()
+
+
+def test_a_newer_format_is_refused_and_left_alone(tmp_path):
+    stored(tmp_path, 1)
+    (part,) = (tmp_path / "trials").iterdir()
+    pq.write_table(pq.read_table(part).replace_schema_metadata({layout.VERSION_KEY: "99"}), part)
+    with pytest.raises(harness.HarnessError, match="format version 99"):
+        harness.load(tmp_path)
+    assert part.exists()
+
+
+def test_a_folder_that_is_no_run_is_refused(tmp_path):
+    with pytest.raises(harness.HarnessError, match="not the folder of a run"):
+        harness.load(tmp_path)
+
+
+def test_a_run_stored_in_version_1_opens_whole(tmp_path, charlab):
+    folder = shutil.copytree(VERSION_1, tmp_path / "run")
+    trials, (part,) = harness.load(folder), (folder / "trials").iterdir()
+    raw = pq.read_table(part)
+    for name in set(raw.column_names) - set(layout.PREFIXES):
+        assert trials[name].notna().sum() == len(raw) - raw[name].null_count, name
+    assert list(trials["wall_seconds"].dropna()) == raw["wall_seconds"].drop_null().to_pylist()
+    assert (trials.filter(like="operations_").sum(axis=1) == trials["operations"].fillna(0)).all()
+    assert set(trials["kind"]) == {"timing", "failure", "crossover"}
+    assert set(trials["status"]) == {"ok", "detected-failure", "skipped", "timeout"}
+    # Trials keep their names, so that the run resumes.
+    assert all(Trial.of(row).id == row["trial_id"] for row in raw.to_pylist())
+    assert json.loads((folder / "charlab.json").read_text())["format_version"] == 1
+    assert charlab("status", folder).code == 0

@@ -1,0 +1,31 @@
+"""Trials with known costs, in the form in which `harness.load` gives them."""
+
+import pyarrow as pa
+
+from harness.store import layout, reading
+from harness.trial.spec import Trial
+
+
+def row(method, n, seconds=None, *, kind="timing", status="ok", family="toeplitz", field=998244353, **more):
+    own = {key: more.pop(key) for key in list(more) if key in Trial._fields}
+    trial = Trial(kind, method, family, field, own.pop("alpha", 2), int(n), **own)
+    known = {"environment": "here", "code": "this", "cpu": "cpu", "libraries": "none", "serial": 0}
+    known |= {"structure": "toeplitz-like", "displacement_rank": trial.alpha}
+    return trial.row(status, wall_seconds=seconds, **known | more)
+
+
+def timeout(method, n, limit, **more):
+    return row(method, n, status="timeout", cause="run", limit_seconds=limit, **more)
+
+
+def batch(method, field, draws, detected, **more):
+    counts = {"draws": draws, "detected": int(detected), "wrong": 0, "stopped_early": False}
+    return row(method, more.pop("n", 8), kind="failure", field=field, **counts | more)
+
+
+def frame(rows):
+    return reading.to_frame(pa.Table.from_pylist(list(rows), layout.SCHEMA))
+
+
+def coverage(results, column, truth):
+    return float(((results[f"{column}_low"] <= truth) & (truth <= results[f"{column}_high"])).mean())
