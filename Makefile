@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test test-all check study bench bench-compare bench-smoke figures
+.PHONY: demo test test-all check check-wheel study performance bench bench-compare machine
 
 demo: $(INSTALLED)
 	$(BIN)/charlab run quick
@@ -18,7 +18,34 @@ check: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Outside the checkout, on the libraries of .venv.
+check-wheel: $(INSTALLED)
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target "$$scratch/site" . && \
+	cd "$$scratch" && PYTHONPATH=site "$(CURDIR)/$(BIN)/python" "$(CURDIR)/tests/installed.py"
+
+# One worker for timings, so that no trial runs beside another.
+study: $(INSTALLED)
+	$(BIN)/charlab run study-timing --out runs/study --workers 1
+	$(BIN)/charlab run study-failures --out runs/study
+	$(BIN)/charlab run calibration --out runs/calibration
+
+performance: $(INSTALLED)
+	$(BIN)/charlab run performance --workers 1
+
+bench: machine
+	$(BIN)/asv run --show-stderr $(ASV) 'HEAD^!'
+	$(BIN)/asv publish
+
+BASE ?= HEAD~1
+bench-compare: machine
+	$(BIN)/asv continuous --show-stderr --factor 1.2 $(ASV) $(BASE) HEAD
+
+machine: $(INSTALLED)
+	$(BIN)/asv machine --yes
+
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
 	touch $@
+

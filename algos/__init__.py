@@ -3,14 +3,7 @@
 The public interface is the names below, `algos.theory` and `algos.lab`. Everything else may change.
 """
 
-from algos.api.constructors import (
-    from_dense,
-    hankel,
-    hankel_like,
-    toeplitz,
-    toeplitz_like,
-    toeplitz_plus_hankel_like,
-)
+from algos.api.constructors import from_dense, hankel, hankel_like, toeplitz, toeplitz_like, toeplitz_plus_hankel_like
 from algos.api.matrix import Matrix
 from algos.api.result import Result
 from algos.api.solve import charpoly, minpoly

@@ -7,6 +7,19 @@ matrix multiplication, which is 3 for the code in this package.
 
 from math import ceil, sqrt
 
+__all__ = [
+    "OMEGA",
+    "block_size",
+    "block_size_exponents",
+    "exponent",
+    "failure_bound",
+    "is_large_alpha",
+    "log_power",
+    "series_terms",
+    "stage_costs",
+    "steps",
+]
+
 OMEGA = 3.0
 
 _SECOND_ALGORITHM = ("structured-inverse", "structured-inverse-dc")

@@ -174,6 +174,5 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
         raise InputError(f"the matrix must be square, but its shape is {entries.shape}")
     return Matrix(
-        domain,
-        integer.from_entries(entries) if domain.order is None else detect.from_dense(domain.arithmetic, entries),
+        domain, integer.from_entries(entries) if domain.order is None else detect.from_dense(domain.arithmetic, entries)
     )

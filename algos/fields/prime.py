@@ -20,10 +20,7 @@ class IntegersModulo(Field):
         reciprocal = (2**64 - 1) // modulus
         if modulus < NARROW_LIMIT:
             carry = 2**32 % modulus
-            self.dtype, self.ring = (
-                np.int32,
-                rings.Narrow(modulus, reciprocal, carry, (carry << 32) // modulus),
-            )
+            self.dtype, self.ring = (np.int32, rings.Narrow(modulus, reciprocal, carry, (carry << 32) // modulus))
         else:
             carry = 2**64 % modulus
             quotient = ((carry << 64) // modulus + 2**63) % 2**64 - 2**63

@@ -178,18 +178,7 @@ class Transform:
                 work = m * m * mixing.multiplications * (last - first) // nodes
                 weights = mixing.weights[0][first:last]
                 threads.spread(
-                    spectra.forward,
-                    m * m,
-                    work,
-                    spectrum,
-                    entries,
-                    0,
-                    weights,
-                    size,
-                    first,
-                    table,
-                    p,
-                    p_inverse,
+                    spectra.forward, m * m, work, spectrum, entries, 0, weights, size, first, table, p, p_inverse
                 )
 
             evaluate()

@@ -16,11 +16,9 @@ from algos.methods import registry
 from algos.methods.dense import refuse_if_too_large
 from algos.methods.task import Answer, Task
 
-# A named method may fail at a few unlucky primes. If it fails at these many more than it succeeds, it is
-# the matrix.
+# A named method may fail at a few unlucky primes. If it fails at these many more than it succeeds, it is the matrix.
 _UNLUCKY_PRIMES = 3
-# Added to the error bits of each prime, so that the errors of all (fewer than 2^26) stay below the bound
-# together.
+# Added to the error bits of each prime, so that the errors of all (fewer than 2^26) stay below the bound together.
 _PRIME_BITS = 26
 
 Mapper = Callable[[Callable[[int], Answer | NotGenericError], Sequence[int]], Iterable[Answer | NotGenericError]]

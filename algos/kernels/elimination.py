@@ -72,11 +72,7 @@ def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> 
     # Each row holds its residual, then its basis row, degree by degree. A product by x only moves an offset.
     stride = order * columns + (2 * order + 1) * rows + LANES
     store = np.zeros(rows * stride, series.dtype)
-    residual_at, basis_at, lengths = (
-        np.empty(rows, np.int64),
-        np.empty(rows, np.int64),
-        np.empty(rows, np.int64),
-    )
+    residual_at, basis_at, lengths = (np.empty(rows, np.int64), np.empty(rows, np.int64), np.empty(rows, np.int64))
     ranking, pivots = np.empty(rows, np.int64), np.empty(rows, np.int64)
     for i in range(rows):
         residual_at[i], basis_at[i] = i * stride, i * stride + order * (columns + rows)
@@ -105,10 +101,7 @@ def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> 
                 lengths[row] += 1
                 degrees[row] += 1
             else:
-                targets[0, i - seen], targets[1, i - seen] = (
-                    residual_at[row] + (k + 1) * columns,
-                    basis_at[row],
-                )
+                targets[0, i - seen], targets[1, i - seen] = (residual_at[row] + (k + 1) * columns, basis_at[row])
                 lengths[row] = max(lengths[row], longest)
                 for j in range(rank):
                     factors[i - seen, j] = negate(ring, constant[j * rows + i])

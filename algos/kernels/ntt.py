@@ -4,8 +4,9 @@ Transforms walk one infinite binary tree. Node k holds a polynomial modulo x^siz
 into its children 2k and 2k+1, modulo x^(size/2) -+ w_k. The roots w_k do not depend on the size, so one
 table serves all lengths, and a shorter transform is a prefix of a longer one. Values come out in tree
 order, up to a fixed shuffle inside each group of two vectors.
-Splitting takes and gives values in [0, 4p); merging
-takes and gives values in [0, 2p), and multiplies them by the size.
+
+Splitting takes and gives values in [0, 4p). Merging takes and gives values in [0, 2p), and multiplies them
+by the size.
 """
 
 from collections.abc import Callable

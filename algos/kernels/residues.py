@@ -65,14 +65,7 @@ def _sum_wide(result: Memory, at: Value, length: Value, digits: Memory, places: 
 
 @kernel
 def combine(
-    result: Array,
-    residues: Array,
-    primes: Array,
-    radices: Array,
-    places: Array,
-    modulus: int,
-    first: int,
-    last: int,
+    result: Array, residues: Array, primes: Array, radices: Array, places: Array, modulus: int, first: int, last: int
 ) -> None:
     """Chinese remaindering, then reduction by `modulus`.
 

@@ -7,16 +7,7 @@ from algos.kernels import Array
 from algos.kernels.compiler import routine
 from algos.kernels.lanes import TERMS_PER_FOLD, Factor, Spread, Sum, normalise, trim
 from algos.kernels.rings import Narrow, Ring, Wide, add, by_ring, multiply, reduce_double_word, reduce_word
-from algos.kernels.vector import (
-    LANES,
-    Memory,
-    Value,
-    Variable,
-    constant,
-    emitted,
-    loop,
-    strips,
-)
+from algos.kernels.vector import LANES, Memory, Value, Variable, constant, emitted, loop, strips
 
 _TILE_ROWS = 4
 # Products below 2^124 that fit 128 bits, with room for one reduced value.
@@ -33,13 +24,7 @@ def _reduce_sum(ring: Narrow, total: Sum) -> Value:
 
 @emitted
 def _add_multiple_narrow(
-    ring: Narrow,
-    target: Memory,
-    target_at: Value,
-    scale: Value,
-    source: Memory,
-    source_at: Value,
-    length: Value,
+    ring: Narrow, target: Memory, target_at: Value, scale: Value, source: Memory, source_at: Value, length: Value
 ) -> None:
     # This quotient may be one short, which reduced operands can afford.
     p, factor = ring.p.splat(), Factor.uniform(scale, scale * ring.reciprocal >> 32)

@@ -39,14 +39,9 @@ def eliminate(
         for step in range(steps):
             pivot = 0
             for i in range(rank):
-                heads[0, i], heads[1, i] = (
-                    store[i * stride + split + step],
-                    store[(rank + i) * stride + split + step],
-                )
+                heads[0, i], heads[1, i] = (store[i * stride + split + step], store[(rank + i) * stride + split + step])
                 pivot = add(
-                    ring,
-                    pivot,
-                    multiply(ring, heads[0, i], store[(rank + i) * stride + split + step + pace - 1]),
+                    ring, pivot, multiply(ring, heads[0, i], store[(rank + i) * stride + split + step + pace - 1])
                 )
             pivots[matrix, step] = pivot
             reciprocal = invert(ring, pivot) if pivot else 0
@@ -60,13 +55,7 @@ def eliminate(
                     clear(mixed, 0, length + pace * unit)
                     for i in range(rank):
                         add_multiple(
-                            ring,
-                            mixed,
-                            0,
-                            heads[1 - side, i],
-                            store,
-                            (side * rank + i) * stride + start,
-                            length,
+                            ring, mixed, 0, heads[1 - side, i], store, (side * rank + i) * stride + start, length
                         )
                     for k in range(length + pace * unit - 1, pace * unit - 1, -1):
                         shifted = mixed[k - pace * unit]

@@ -54,15 +54,7 @@ def _plain_sum(target: Memory, at: Value, blocks: Memory, start: Value, size: Va
 
 @routine
 def _mix(
-    target: Array,
-    at: int,
-    blocks: Array,
-    start: int,
-    size: int,
-    weights: Array,
-    row: int,
-    p: int,
-    p_inverse: int,
+    target: Array, at: int, blocks: Array, start: int, size: int, weights: Array, row: int, p: int, p_inverse: int
 ) -> None:
     """One block of sums of weights[row] times blocks with values in [0, 2p). A negative weight marks a row of ones."""
     if weights[row, 0] < 0:

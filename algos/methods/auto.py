@@ -12,15 +12,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from algos.errors import NotGenericError
-from algos.methods import (
-    block_wiedemann,
-    costs,
-    dense,
-    interpolation,
-    power_sums,
-    structured_inverse,
-    wiedemann,
-)
+from algos.methods import block_wiedemann, costs, dense, interpolation, power_sums, structured_inverse, wiedemann
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
 from algos.structured.detect import Dense
@@ -36,12 +28,7 @@ def _steps(matrix: Structured, task: Task, problem: costs.Problem) -> list[Step]
     m, proved = task.m or costs.best_block_size("structured-inverse", matrix), replace(task, error_bits=None)
     quadratic = costs.seconds("block-wiedemann", problem)
     steps: list[Step] = [
-        (
-            "structured-inverse",
-            structured_inverse.by_lifting,
-            proved,
-            costs.seconds("structured-inverse", problem, m),
-        ),
+        ("structured-inverse", structured_inverse.by_lifting, proved, costs.seconds("structured-inverse", problem, m)),
         ("block-wiedemann", block_wiedemann.solve, replace(proved, m=None), quadratic),
     ]
     if task.m is None and quadratic < steps[0][3]:

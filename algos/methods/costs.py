@@ -25,32 +25,7 @@ from algos.structured.blocked import work_per_vector
 RANDOM_BLOCK_SIZE = 4
 
 FIELD_KINDS = ("own-roots", "narrow", "wide", "extension")
-_BLOCK_SIZES = (
-    1,
-    2,
-    4,
-    8,
-    12,
-    16,
-    20,
-    24,
-    28,
-    32,
-    40,
-    48,
-    56,
-    64,
-    72,
-    80,
-    96,
-    112,
-    128,
-    160,
-    192,
-    256,
-    384,
-    512,
-)
+_BLOCK_SIZES = (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
 _LEAF_ORDER = 30
 
 

@@ -45,8 +45,7 @@ def _by_kernel_basis(field: Field, matrix: Array, degrees: Array) -> Array:
     order = -(-int(degrees.sum()) // (size - half)) + 1
     while True:
         basis, shifted = approximant_basis(field, matrix[:, :half], order, degrees)
-        # A row of shifted degree below the order times the matrix has degree below it too, so it is in the
-        # kernel.
+        # A row of shifted degree below the order times the matrix has degree below it too, so it is in the kernel.
         in_kernel = shifted < order
         if in_kernel.sum() >= size - half:
             break

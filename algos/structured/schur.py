@@ -96,10 +96,7 @@ class Series(Coefficients):
             update = np.stack([field.subtract(identity, k), k], axis=2)
             return np.stack([update.swapaxes(0, 1), update]), pivot
         opposite = field.negate(k)
-        sides = (
-            np.stack([k, identity, k], axis=2).swapaxes(0, 1),
-            np.stack([opposite, identity, opposite], axis=2),
-        )
+        sides = (np.stack([k, identity, k], axis=2).swapaxes(0, 1), np.stack([opposite, identity, opposite], axis=2))
         return np.stack(sides), pivot
 
     def _pack(self, polynomials: Array) -> Array:
@@ -222,16 +219,10 @@ class Pencil:
         if self.operator == "Z":
             one = resize(field.unit_vector(size, 0)[:, :, None], left.shape[-1])
             return Inverse(
-                np.concatenate([one, field.negate(left[:, :size])]),
-                np.concatenate([one, right[:, :size]]),
-                None,
+                np.concatenate([one, field.negate(left[:, :size])]), np.concatenate([one, right[:, :size]]), None
             )
         # The updates carry the factor y^size, and the generators of a commutator start at degree 1.
-        left, border, right = (
-            left[:, size + 1 : 2 * size + 1],
-            right[:, size],
-            right[:, size + 1 : 2 * size + 1],
-        )
+        left, border, right = (left[:, size + 1 : 2 * size + 1], right[:, size], right[:, size + 1 : 2 * size + 1])
         first_column = product(field, border[None], left, left.shape[-1])[0]
         first_column[0, 0] = field.add(first_column[0, :1], np.ones(1, field.dtype))[0]
         return Inverse(field.negate(left), right, first_column)

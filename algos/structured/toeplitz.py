@@ -86,11 +86,7 @@ class ToeplitzLike(Structured):
         columns = down(self.apply(np.concatenate([up(g_b), last])))
         rows = down(other.transposed.apply(np.concatenate([up(h_a), last])))
         crossed = field.matmul(field.inner_products(h_a, g_b), h_b)
-        terms = (
-            (g_a, field.add(rows[:-1], crossed)),
-            (columns[:-1], h_b),
-            (field.negate(columns[-1:]), rows[-1:]),
-        )
+        terms = ((g_a, field.add(rows[:-1], crossed)), (columns[:-1], h_b), (field.negate(columns[-1:]), rows[-1:]))
         return from_generators(field, summed(*terms))
 
     def power(self, exponent: int) -> "ToeplitzLike":

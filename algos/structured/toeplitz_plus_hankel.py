@@ -75,8 +75,7 @@ def add(first: Structured, second: Structured) -> Structured:
     """The sum, in the smallest class that holds both."""
     (t1, h1), (t2, h2) = parts(first), parts(second)
     return from_parts(
-        t1.plus(t2) if t1 and t2 else t1 or t2,
-        HankelLike(h1.reflected.plus(h2.reflected)) if h1 and h2 else h1 or h2,
+        t1.plus(t2) if t1 and t2 else t1 or t2, HankelLike(h1.reflected.plus(h2.reflected)) if h1 and h2 else h1 or h2
     )
 
 

@@ -65,24 +65,10 @@ def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
             if best := _best(group, column):
                 rows.append(
                     keys
-                    | {
-                        "structure": structure,
-                        "displacement_rank": rank,
-                        "measure": measure,
-                        "paper_m": paper,
-                    }
+                    | {"structure": structure, "displacement_rank": rank, "measure": measure, "paper_m": paper}
                     | best
                 )
-    results = [
-        "tried",
-        "measured_m",
-        "best_m",
-        "best_m_low",
-        "best_m_high",
-        "at_edge",
-        "paper_m",
-        "paper_ratio",
-    ]
+    results = ["tried", "measured_m", "best_m", "best_m_low", "best_m_high", "at_edge", "paper_m", "paper_ratio"]
     return table(rows, [*_KEYS, "structure", "displacement_rank", "measure", *results, "auto_m", "auto_ratio"])
 
 
@@ -111,20 +97,7 @@ def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
                 keys
                 | {"variable": variable, "first": int(inner[column].min()), "last": int(inner[column].max())}
                 | {"points": len(inner), "left_out": len(group) - len(inner), **slope.columns("slope")}
-                | {
-                    "predicted": predicted,
-                    "verdict": None if predicted is None else _verdict(predicted, slope, slack),
-                }
+                | {"predicted": predicted, "verdict": None if predicted is None else _verdict(predicted, slope, slack)}
             )
-    results = [
-        "first",
-        "last",
-        "points",
-        "left_out",
-        "slope",
-        "slope_low",
-        "slope_high",
-        "predicted",
-        "verdict",
-    ]
+    results = ["first", "last", "points", "left_out", "slope", "slope_low", "slope_high", "predicted", "verdict"]
     return table(rows, [*_KEYS, "structure", "measure", "variable", *results])

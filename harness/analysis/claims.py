@@ -41,11 +41,7 @@ def _failure_bounds(rates: pd.DataFrame) -> Iterator[Keys]:
 
 
 def claims_from(cost_fits: list[pd.DataFrame], block_fits: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
-    rows = [
-        *(row for fits in cost_fits for row in _costs(fits)),
-        *_block_sizes(block_fits),
-        *_failure_bounds(rates),
-    ]
+    rows = [*(row for fits in cost_fits for row in _costs(fits)), *_block_sizes(block_fits), *_failure_bounds(rates)]
     return table(rows, ["claim", *_KEYS, "measure", "first", "last", "predicted", "measured", "low", "high", "verdict"])
 
 

@@ -9,17 +9,7 @@ import pandas as pd
 
 from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector, t_quantile
-from harness.analysis.series import (
-    PROBLEM,
-    SETUP,
-    VARIANT,
-    Keys,
-    comparable,
-    groups,
-    table,
-    timed,
-    variant_name,
-)
+from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, comparable, groups, table, timed, variant_name
 
 _KEYS = ["kind", *PROBLEM, *SETUP, "first", "second"]
 # Many sizes are tested, so a lead at one of them must be this sure to count.

@@ -26,11 +26,7 @@ _MAX_BEND = 0.3
 # Below this, resident memory shows the allocator more than the method.
 _MIN_BYTES = 1 << 20
 
-_SERIES_KEYS = {
-    "n": SERIES,
-    "alpha": [*without(SERIES, "alpha"), "n"],
-    "m": [*without(SERIES, "m_rule"), "n"],
-}
+_SERIES_KEYS = {"n": SERIES, "alpha": [*without(SERIES, "alpha"), "n"], "m": [*without(SERIES, "m_rule"), "n"]}
 _TOTALS = {"wall_seconds": "time", "operations": "operations", "peak_bytes": "memory"}
 _STAGES = {"seconds_": "time", "operations_": "operations"}
 
@@ -72,11 +68,7 @@ def curves(trials: pd.DataFrame, variable: str) -> Iterator[Curve]:
     ran = timed(trials)
     varied = ran.groupby(_SERIES_KEYS[variable], dropna=False)[variable.replace("m", "m_rule")].transform("nunique")
     for keys, group in groups(ran[varied > 1], _SERIES_KEYS[variable]):
-        x, usable, censored = (
-            _abscissa(group, variable),
-            group["usable"].to_numpy(),
-            group["censored"].to_numpy(),
-        )
+        x, usable, censored = (_abscissa(group, variable), group["usable"].to_numpy(), group["censored"].to_numpy())
         structure = next(iter(group["structure"].dropna()), None)
         for column, measure, stage in _costs(group):
             y = group[column].to_numpy(float, na_value=np.nan)

@@ -102,10 +102,6 @@ def failure_decay(trials: pd.DataFrame) -> pd.DataFrame:
         failures = (group["detected"] + group["wrong"]).to_numpy(float)
         if (failures > 0).sum() > 1:
             decay, constant = _decay(np.log(group["field"].to_numpy(float)), failures, group["draws"].to_numpy(float))
-            ends = {
-                "first": int(group["field"].min()),
-                "last": int(group["field"].max()),
-                "points": len(group),
-            }
+            ends = {"first": int(group["field"].min()), "last": int(group["field"].max()), "points": len(group)}
             rows.append(series | ends | decay.columns("decay") | {"constant": constant})
     return table(rows, [*keys, "first", "last", "points", "decay", "decay_low", "decay_high", "constant"])

@@ -79,8 +79,7 @@ class Fit(NamedTuple):
 
 def _tobit(design: Vector, y: Vector, censored: Vector, start: Vector, scatter: float) -> tuple[Vector, float, Vector]:
     """Maximum likelihood where some y are only lower bounds. Gives the coefficients, sigma and their covariance."""
-    # In Olsen's parameters (coefficients, 1) / sigma the likelihood is concave. Residuals keep them well
-    # scaled.
+    # In Olsen's parameters (coefficients, 1) / sigma the likelihood is concave. Residuals keep them well scaled.
     rows, exact = np.column_stack([design, (design @ start - y) / scatter]), int((~censored).sum())
 
     def derivatives(point: Vector) -> tuple[float, Vector, Vector]:

@@ -66,11 +66,7 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
             rows.append(
                 problem
                 | {"method": best["method"], "variant": variant_name(best), "seconds": best["seconds"]}
-                | {
-                    "runner_up": second["method"],
-                    "lead": second["seconds"] / best["seconds"],
-                    "methods": len(ranked),
-                }
+                | {"runner_up": second["method"], "lead": second["seconds"] / best["seconds"], "methods": len(ranked)}
                 | {"is_clear": bool(best["seconds_high"] < second["seconds_low"])}
             )
     return table(rows, [*keys, "method", "variant", "seconds", "runner_up", "lead", "is_clear", "methods"])
@@ -105,13 +101,5 @@ def compare(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
                     | {"operations_ratio": counts[0] / counts[1] if counts[1] else np.nan}
                     | {"change": "slower" if ratio.low > 1 else "faster" if ratio.high < 1 else "undecided"}
                 )
-    results = [
-        "seconds_before",
-        "seconds_after",
-        "ratio",
-        "ratio_low",
-        "ratio_high",
-        "operations_ratio",
-        "change",
-    ]
+    results = ["seconds_before", "seconds_after", "ratio", "ratio_low", "ratio_high", "operations_ratio", "change"]
     return table(rows, [*keys, "environment_before", "environment_after", *results])

@@ -11,8 +11,7 @@ from harness.analysis.series import Keys, timed
 
 Features = Callable[[Keys], tuple[str, dict[str, float]]]
 
-# Each stage is fitted alone, since their amounts of work are nearly collinear. The key is a feature's first
-# word.
+# Each stage is fitted alone, since their amounts of work are nearly collinear. The key is a feature's first word.
 _STAGES = {
     "plain": "sequence", "blocked": "sequence", "projections": "sequence", "inversion": "sequence",
     "corner": "corner", "basis": "basis", "determinant": "determinant",

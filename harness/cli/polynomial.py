@@ -62,10 +62,7 @@ def _solve(arguments: Namespace) -> None:
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler and field:
-            print(
-                "charlab: only the primes of an integer matrix run on a cluster; this runs here.",
-                file=sys.stderr,
-            )
+            print("charlab: only the primes of an integer matrix run on a cluster; this runs here.", file=sys.stderr)
         elif arguments.scheduler:
             from harness.cluster import connect
 
@@ -87,9 +84,6 @@ def solve(arguments: Namespace) -> int:
     except algos.InputError as error:
         raise HarnessError(str(error)) from None
     except algos.NotGenericError as error:
-        print(
-            f"charlab: {arguments.method} failed: {error}. --method auto answers for every matrix.",
-            file=sys.stderr,
-        )
+        print(f"charlab: {arguments.method} failed: {error}. --method auto answers for every matrix.", file=sys.stderr)
         return _FAILED
     return 0

@@ -62,10 +62,7 @@ def replay(arguments: Namespace) -> int:
         return 0
     for label, row in (("stored:  ", stored), ("replayed:", again)):
         cost = f", in {row['wall_seconds']:.3g} s" if row.get("wall_seconds") else ""
-        print(
-            label,
-            _outcome(row) + cost + (f" and {row['operations']:,} operations" if row.get("operations") else ""),
-        )
+        print(label, _outcome(row) + cost + (f" and {row['operations']:,} operations" if row.get("operations") else ""))
     if again.get("failures"):
         print("failed draws:", *(index for index, _ in again["failures"][:50]))
     if stored["code"] != again["code"]:

@@ -55,6 +55,7 @@ def compare(arguments: Namespace) -> int:
         if before != after:
             print(f"The runs differ in {column}. A: {before}. B: {after}.")
     names = wording.Names(ratios)
+    print(f"Where no field is named, it is {wording.field(ratios['field'].mode()[0])}.")
     display.show(
         ("method", "problem", "A", "B", "ratio B/A (95% interval)", "operations B/A", "B is"),
         (

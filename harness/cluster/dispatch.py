@@ -146,10 +146,7 @@ class Dispatcher:
             if flight.losses + 1 < _MAX_LOST_WORKERS:
                 self._again.append((job, flight.losses + 1))
             else:
-                yield (
-                    job,
-                    [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")],
-                )
+                yield (job, [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")])
 
     def _landed(self) -> Iterator[tuple[Job, list[Row]]]:
         for future, flight in list(self._flights.items()):

@@ -84,10 +84,7 @@ class Sandbox:
     def _resident(self, with_descendants: bool) -> int:
         total = 0
         with suppress(psutil.Error):
-            for process in (
-                self._process,
-                *(self._process.children(recursive=True) if with_descendants else ()),
-            ):
+            for process in (self._process, *(self._process.children(recursive=True) if with_descendants else ())):
                 total += process.memory_info().rss
         return total
 

@@ -27,10 +27,7 @@ class Loaded(NamedTuple):
 
     def record(self) -> dict[str, Any]:
         """What a run's folder keeps of it."""
-        return {
-            "settings": self.experiment.model_dump(mode="json", exclude_unset=True),
-            "sources": self.sources,
-        }
+        return {"settings": self.experiment.model_dump(mode="json", exclude_unset=True), "sources": self.sources}
 
     @staticmethod
     def from_record(record: Mapping[str, Any]) -> "Loaded":

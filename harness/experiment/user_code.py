@@ -20,10 +20,7 @@ def _roots(beside: Path) -> list[Path]:
     """Where the user's own modules may be. Installed packages are expected on the workers."""
     installed = (sys.prefix, sys.base_prefix, site.getusersitepackages())
     own = (Path(entry).resolve() for entry in sys.path)
-    return [
-        beside,
-        *(root for root in own if not any(root.is_relative_to(Path(x).resolve()) for x in installed)),
-    ]
+    return [beside, *(root for root in own if not any(root.is_relative_to(Path(x).resolve()) for x in installed))]
 
 
 def _files(roots: list[Path], top: str) -> Iterator[tuple[str, Path]]:

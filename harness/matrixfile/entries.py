@@ -35,8 +35,7 @@ def looks_numeric(cell: str) -> bool:
 def refuse_if_too_large(n: int, line: int) -> None:
     if n > lab.MAX_DENSE_SIZE:
         raise at(
-            line,
-            f"a dense matrix is limited to n = {lab.MAX_DENSE_SIZE:,}; give a larger one in the compact form",
+            line, f"a dense matrix is limited to n = {lab.MAX_DENSE_SIZE:,}; give a larger one in the compact form"
         )
 
 

@@ -71,8 +71,7 @@ class TimingPlan:
         self._ledger, self._random = ledger, random.Random(seed)
         self._ladders: dict[tuple[Series, Conditions], _Ladder] = {}
         self._owners: dict[Trial, _Ladder] = {}
-        # One entry for each trial that may start, and for each that should go ahead. Used entries stay
-        # behind.
+        # One entry for each trial that may start, and for each that should go ahead. Used entries stay behind.
         self._open: list[Rung] = []
         self._scouts: list[Rung] = []
         self._long: list[Rung] = []

@@ -68,12 +68,7 @@ class Styles:
             siblings = sum(style["color"] == PALETTE[index] for style in self.chosen.values())
             dash = ("-", "--", ":", "-.")[0 if label == method else max(siblings, bool(method)) % 4]
             marker = _MARKERS[(index + 5 * (siblings // 3)) % len(_MARKERS)]
-            self.chosen[label] = {
-                "color": PALETTE[index],
-                "marker": marker,
-                "linestyle": dash,
-                "label": label,
-            }
+            self.chosen[label] = {"color": PALETTE[index], "marker": marker, "linestyle": dash, "label": label}
         return self.chosen[label]
 
 

@@ -42,15 +42,7 @@ def _cost_line(axes: Axes, cells: pd.DataFrame, x: str, cost: str, style: Keys) 
         axes.plot(exact[x], exact[cost], **style)
         return
     band(axes, exact[x], exact[cost], exact["seconds_low"], exact["seconds_high"], style)
-    axes.plot(
-        cut[x],
-        cut[cost],
-        color=style["color"],
-        marker="^",
-        markerfacecolor="white",
-        markersize=7,
-        linestyle="",
-    )
+    axes.plot(cut[x], cut[cost], color=style["color"], marker="^", markerfacecolor="white", markersize=7, linestyle="")
 
 
 def _panel_keys(results: Analyses, *keys: str) -> list[str]:
@@ -155,13 +147,7 @@ def block_sizes(results: Analyses) -> Plot:
         lambda keys: f"{variant_name(keys)} on {results.names.problem(keys)}",
         draw,
     )
-    return Plot(
-        "seconds-against-m",
-        "Time against the block size m. A ring marks the fastest.",
-        panels,
-        "m",
-        "seconds",
-    )
+    return Plot("seconds-against-m", "Time against the block size m. A ring marks the fastest.", panels, "m", "seconds")
 
 
 def crossovers(results: Analyses) -> Plot:
@@ -230,12 +216,7 @@ def failure_rates(results: Analyses) -> Plot:
             seen, clean = cells[cells["rate"] > 0], cells[cells["rate"] == 0]
             band(axes, seen["field"], seen["rate"], seen["rate_low"], seen["rate_high"], style)
             axes.plot(
-                clean["field"],
-                clean["rate_high"],
-                "v",
-                color=style["color"],
-                markerfacecolor="white",
-                markersize=6,
+                clean["field"], clean["rate_high"], "v", color=style["color"], markerfacecolor="white", markersize=6
             )
             if cells["bound"].notna().any():
                 axes.plot(
@@ -246,14 +227,7 @@ def failure_rates(results: Analyses) -> Plot:
                     label="the paper's bound, cut at 1",
                 )
             if cells["exact"].notna().any():
-                axes.plot(
-                    cells["field"],
-                    cells["exact"],
-                    "x",
-                    color="black",
-                    markersize=6,
-                    label="exact probability",
-                )
+                axes.plot(cells["field"], cells["exact"], "x", color="black", markersize=6, label="exact probability")
         log_scales(axes)
 
     rates = _varying(rates[rates["draws"].astype(float) > 0], [*panel, *line], "field", 3)

@@ -86,7 +86,7 @@ def _block_sizes(results: Analyses) -> Iterator[str]:
         row = group.sort_values(["n", "alpha"]).to_dict("records")[-1]
         edge = ", at the edge of the sweep" * bool(row["at_edge"])
         paper = f"; the paper takes {count(row['paper_m'])}" if pd.notna(row["paper_m"]) else ""
-        yield (f"{row['method']} on {results.names.problem(row)} is fastest at m = {row['measured_m']}{edge}{paper}.")
+        yield f"{row['method']} on {results.names.problem(row)} is fastest at m = {row['measured_m']}{edge}{paper}."
 
 
 def _overtaking(row: Keys) -> str:

@@ -24,10 +24,9 @@ def sections(results: Analyses) -> list[Section]:
     everything = [
         Section(
             "The paper's claims",
-            "The code multiplies matrices classically, so the paper's bounds are taken at ω = 3. Its "
-            "costs are upper bounds "
-            "up to logarithms: a lower exponent is consistent with them. Undecided means that "
-            "the range cannot tell.",
+            "The code multiplies matrices classically, so the paper's bounds are taken at ω = 3. Its costs are upper "
+            "bounds up to logarithms: a lower exponent is consistent with them. Undecided means that the range "
+            "cannot tell.",
             [],
             [tables.claims(results)],
         ),
@@ -47,12 +46,7 @@ def sections(results: Analyses) -> list[Section]:
             [figures.scaling(results, "alpha", cost) for cost in ("seconds", "operations")],
             growth("alpha"),
         ),
-        Section(
-            "Block size",
-            "",
-            [figures.block_sizes(results)],
-            [tables.best_block_sizes(results), growth("m")[1]],
-        ),
+        Section("Block size", "", [figures.block_sizes(results)], [tables.best_block_sizes(results), growth("m")[1]]),
         Section(
             "Crossovers",
             "An extrapolated n continues the line through the four largest sizes. It was not measured.",

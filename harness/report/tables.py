@@ -1,4 +1,4 @@
-"""The analyses as tables for reading. The CSV files hold the same rows unrounded."""
+"""The analyses as tables for reading. The CSV files hold the same rows, with six digits."""
 
 from collections.abc import Callable
 from operator import itemgetter
@@ -203,10 +203,7 @@ def environments(results: Analyses) -> Table:
     summary = results.trials.groupby(keys).agg(rows=("n", "size"), beside=("neighbours", "max")).reset_index()
     columns: Columns = {key: itemgetter(key) for key in (*keys, "rows")}
     return _table(
-        "environments",
-        "Where the trials ran",
-        summary,
-        columns | {"most trials beside one": itemgetter("beside")},
+        "environments", "Where the trials ran", summary, columns | {"most trials beside one": itemgetter("beside")}
     )
 
 

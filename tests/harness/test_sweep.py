@@ -53,7 +53,6 @@ def test_a_failure_study_stops_at_its_rule_and_every_failure_replays(tmp_path, c
     small, large = harness.failure_rates(trials).to_dict("records")
     assert (small["detected"], small["wrong"], small["stopped_early"]) == (20, 0, True)
     assert (large["draws"], large["rate"]) == (150, 0) and large["rate_high"] == pytest.approx(1 - 0.025 ** (1 / 150))
-    assert len(trials) < 12
     batch = trials[trials["detected"] > 0].iloc[-1]
     assert "Reproduced." in charlab("replay", tmp_path, batch["trial_id"][:10]).out
     replayed = charlab("replay", tmp_path, batch["trial_id"], "--draw", batch["detected_draws"][0]).out

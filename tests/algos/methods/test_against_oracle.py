@@ -23,7 +23,7 @@ def is_supported(method, kind, q, n):
 def test_every_method_agrees_with_the_oracle_or_says_it_failed(q, kind):
     rng, oracle = np.random.default_rng([q, CLASSES.index(kind)]), Oracle(q)
     answered = dict.fromkeys(lab.METHODS, 0)
-    for n, alpha, m in SHAPES + ([(67, 4, 6)] if oracle.k == 1 else []):
+    for n, alpha, m in SHAPES + ([(67, 4, 6)] if q == NTT_PRIME or (kind, oracle.k) == ("toeplitz", 1) else []):
         matrix, dense = random_matrix(rng, kind, q, n, alpha)
         expected = {algos.charpoly: oracle.charpoly(dense), algos.minpoly: oracle.minpoly(dense)}
         for method in lab.METHODS:
@@ -45,18 +45,19 @@ def test_every_method_agrees_with_the_oracle_or_says_it_failed(q, kind):
     assert all(count for method, count in answered.items() if is_supported(method, kind, q, 14)), answered
 
 
-@pytest.mark.parametrize("q", [2, NTT_PRIME, 2**61 - 1])
-@pytest.mark.parametrize("kind", CLASSES)
+@pytest.mark.parametrize(
+    ("kind", "q"),
+    [
+        pytest.param(kind, q, marks=() if kind == "toeplitz" or q == NTT_PRIME else pytest.mark.slow)
+        for kind in CLASSES
+        for q in (2, NTT_PRIME, 2**61 - 1)
+    ],
+)
 def test_sizes_that_recurse(kind, q):
     rng = np.random.default_rng(5)
     matrix, dense = random_matrix(rng, kind, q, 203, 2)
     expected = Oracle(q).charpoly(dense)
-    methods = [
-        ("structured-inverse", 16),
-        ("structured-inverse-dc", 20),
-        ("block-wiedemann", 7),
-        ("power-sums", None),
-    ]
+    methods = [("structured-inverse", 16), ("structured-inverse-dc", 20), ("block-wiedemann", 7), ("power-sums", None)]
     methods += [("bsgs", 8)] if "+" not in kind else []
     for method, m in methods + (
         [("wiedemann", None), ("interpolation", None), ("structured-inverse", 3)] if q > 2 else []

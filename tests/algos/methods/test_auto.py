@@ -71,8 +71,7 @@ def test_extension_fields_by_the_structured_routes(family, q, never_dense):
 
 
 @pytest.mark.parametrize(
-    ("family", "last"),
-    [("symmetric", "structured-inverse"), ("banded-1", "block-wiedemann"), ("paley", "power-sums")],
+    ("family", "last"), [("symmetric", "structured-inverse"), ("banded-1", "block-wiedemann"), ("paley", "power-sums")]
 )
 def test_the_result_tells_the_route(family, last, never_dense):
     route = ("structured-inverse", "block-wiedemann", "power-sums")

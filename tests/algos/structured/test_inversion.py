@@ -16,7 +16,8 @@ def test_inverse_and_determinant(kind, q):
     rng, oracle = np.random.default_rng([q, 1]), Oracle(q)
     for n in [1, 2, 5, 11, 11] + [150] * (oracle.k == 1):
         matrix, dense = random_matrix(rng, kind, q, n)
-        assert lab.determinant(matrix, rng) == (determinant := oracle.determinant(dense))
+        determinant = oracle.determinant(dense)
+        assert lab.determinant(matrix, rng) == determinant
         if determinant:
             inverse = lab.inverse(matrix, rng)
             assert np.array_equal(oracle.matmul(dense, inverse.to_dense()), np.eye(n))

@@ -55,7 +55,7 @@ def test_a_timeout_far_above_the_line_raises_the_slope():
 def test_verdicts_and_flags(cost, sizes, verdict, flag):
     (fit,) = harness.exponents(noisy(cost, sizes=sizes, series=1, noise=0.02)).to_dict("records")
     assert fit["predicted"] == pytest.approx(5 / 3) and fit["verdict"] == verdict
-    assert [name for name in ("short_range", "poor_fit") if fit[name]] == ([flag] if flag else [])
+    assert fit[flag] if flag else not (fit["short_range"] or fit["poor_fit"])
 
 
 def test_local_slopes_follow_a_bend():

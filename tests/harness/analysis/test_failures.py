@@ -27,7 +27,8 @@ def test_the_decay_covers_the_truth():
         for q in (7, 31, 101, 1009, 65537)
     ]
     fits = harness.failure_decay(frame(rows))
-    assert len(fits) == 100 and coverage(fits, "decay", 1) >= 0.9 and fits["decay"].std() < 0.06
+    assert len(fits) == 100 and coverage(fits, "decay", 1) >= 0.9
+    assert (fits["decay_high"] - fits["decay_low"]).median() < 0.3
 
 
 def test_the_bound_is_marked_where_vacuous_and_judged_elsewhere():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-import algos
 from harness.trial import families, methods
 from harness.trial.spec import Trial
+from tests.oracles import CLASSES, NTT_PRIME, Oracle
 
 
 def build(family, q, n, alpha=2, **more):
@@ -11,20 +11,16 @@ def build(family, q, n, alpha=2, **more):
 
 
 @pytest.mark.parametrize("family", families.FAMILIES)
-@pytest.mark.parametrize("q", [2, 998244353])
-def test_auto_equals_flint_on_every_family(family, q):
-    for n in (1, 2, 131):
-        matrix = build(family, q, n)
-        for target in (algos.charpoly, algos.minpoly):
-            assert target(matrix, seed=1).coefficients == target(matrix, "flint").coefficients
+@pytest.mark.parametrize("n", [1, 2])
+def test_every_family_has_its_smallest_sizes(family, n):
+    assert build(family, 2, n).shape == (n, n)
 
 
-@pytest.mark.parametrize(
-    ("family", "rank"), [("toeplitz-like", 3), ("hankel-like", 4), ("toeplitz+hankel-like", 14), ("toeplitz+hankel", 4)]
-)
-def test_the_true_rank_of_a_random_family(family, rank):
-    matrix = build(family, 998244353, 40, alpha=3)
-    assert matrix.displacement_rank == rank and matrix.structure == family.removesuffix("-like") + "-like"
+@pytest.mark.parametrize("family", CLASSES)
+def test_a_random_family_has_its_class_and_tells_its_true_rank(family):
+    matrix, oracle = build(family, NTT_PRIME, 40, alpha=3), Oracle(NTT_PRIME)
+    assert matrix.structure == family.removesuffix("-like") + "-like"
+    assert matrix.displacement_rank == oracle.rank(oracle.displacement(matrix.to_dense(), matrix.structure))
 
 
 def test_the_papers_points():

@@ -1,0 +1,73 @@
+"""Whole methods: time, operations and memory."""
+
+import flint
+import numpy as np
+
+import algos
+from algos import lab
+
+from . import common
+from .common import FIELDS, PRIME, matrix, seconds, sized, tracked
+
+# Sizes at which each method takes a fraction of a second on the slowest class and prime field.
+_SIZES = dict.fromkeys(lab.METHODS, 512) | {"structured-inverse-dc": 128, "interpolation": 64, "flint": 256}
+
+
+class Methods(common.Benchmark):
+    params = (list(lab.METHODS), ["toeplitz", "hankel", "toeplitz+hankel"], list(FIELDS))
+    param_names = ("method", "family", "field")
+
+    def setup(self, method: str, family: str, field: str) -> None:
+        self.matrix = matrix(family, FIELDS[field], sized(_SIZES[method] // (4 if field == "extension" else 1), 5))
+        try:
+            self.time_charpoly(method, family, field)
+        except algos.UnsupportedError as error:
+            raise NotImplementedError(error) from None  # asv's word for a case to skip
+
+    def time_charpoly(self, method: str, family: str, field: str) -> None:
+        algos.charpoly(lab.uncached(self.matrix), method, seed=1)
+
+
+class Large(common.Benchmark):
+    """A random Toeplitz matrix, at a size where the kernels outweigh the calls."""
+
+    params = (["structured-inverse", "bsgs", "wiedemann", "block-wiedemann"],)
+    param_names = ("method",)
+
+    def setup(self, method: str) -> None:
+        self.matrix = matrix("toeplitz", PRIME, sized(16384 if method == "structured-inverse" else 4096, 64))
+        algos.charpoly(matrix("toeplitz", PRIME, sized(512, 8)), method, seed=1)
+
+    def time_charpoly(self, method: str) -> None:
+        algos.charpoly(lab.uncached(self.matrix), method, seed=1)
+
+    def peakmem_charpoly(self, method: str) -> None:
+        self.time_charpoly(method)
+
+    @tracked("modular multiplications")
+    def track_operations(self, method: str) -> float:
+        with lab.measure() as meter:
+            self.time_charpoly(method)
+        return sum(meter.operations.values())
+
+
+class Ratios(common.Benchmark):
+    @tracked("ratio")
+    def track_integers_over_flint(self) -> float:
+        column, row = np.random.default_rng(1).integers(-9, 10, (2, sized(512, 8)))
+        toeplitz = algos.toeplitz(column, [column[0], *row[1:]])
+        dense = flint.fmpz_mat(toeplitz.to_dense().tolist())
+        return seconds(lambda: algos.charpoly(toeplitz, seed=1), 3) / seconds(dense.charpoly)
+
+    @tracked("ratio")
+    def track_counted_over_uncounted(self) -> float:
+        toeplitz = matrix("toeplitz", PRIME, sized(1024, 64))
+
+        def uncounted() -> None:
+            algos.charpoly(lab.uncached(toeplitz), "structured-inverse", seed=1)
+
+        def counted() -> None:
+            with lab.measure():
+                uncounted()
+
+        return float(np.median([seconds(counted) / seconds(uncounted) for _ in range(sized(300, 1))]))

@@ -1,0 +1,33 @@
+"""Every asv benchmark once, at small sizes, in this process: asv would start one for each case."""
+
+import inspect
+import math
+import pkgutil
+from importlib import import_module
+from itertools import product
+
+import pytest
+
+from experiments import benchmarks
+from experiments.benchmarks.common import Benchmark
+
+MODULES = [import_module(f"{benchmarks.__name__}.{found.name}") for found in pkgutil.iter_modules(benchmarks.__path__)]
+KINDS = ("time_", "track_", "peakmem_")
+
+
+@pytest.mark.parametrize("suite", Benchmark.__subclasses__(), ids=lambda suite: suite.__name__)
+def test_every_benchmark_runs(suite, monkeypatch):
+    monkeypatch.setenv("CHARLAB_BENCH_SMALL", "1")
+    instance, ran = suite(), set()
+    cached = [instance.setup_cache()] if hasattr(suite, "setup_cache") else []
+    for case in product(*getattr(suite, "params", ())):
+        try:
+            getattr(instance, "setup", lambda *_: None)(*case)
+        except NotImplementedError:
+            continue
+        for name, benchmark in inspect.getmembers(instance, inspect.ismethod):
+            if name.startswith(KINDS):
+                value = benchmark(*cached, *case)
+                assert 0 < value < math.inf if name.startswith("track_") else value is None
+                ran.add(name)
+    assert ran == {name for name in dir(suite) if name.startswith(KINDS)} != set()
