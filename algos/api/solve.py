@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from algos.errors import InputError
 from algos.integers import polynomials
 from algos.integers.matrix import IntegerMatrix
 from algos.methods import registry
-from algos.methods.costs import RANDOM_BLOCK_SIZE
 from algos.methods.task import Answer, Target, Task
 
 MAX_THREADS = 1024
@@ -52,17 +51,13 @@ def _block_size(matrix: Matrix, method: str, m: Any) -> int | None:
     return whole_number(m, "m", 1, min(n, MAX_BLOCK_SIZE) if n else None)
 
 
-def _steps(matrix: Matrix, block: int | None, m: Any, r: Any, s: Any) -> tuple[int | None, int | None]:
+def _steps(n: int, m: Any, r: Any, s: Any) -> tuple[int | Literal["paper"] | None, int | None]:
     """Unless they are given, the paper's m comes with the paper's r."""
-    n, rule = max(matrix.shape[0], 1), r if isinstance(r, str) else None
+    rule, most = r if isinstance(r, str) else None, 2 * n + 64
+    giant = None if s is None else whole_number(s, "s", 1, most)
     if rule == "paper" or (isinstance(m, str) and m == "paper" and r is None and s is None):
-        r = theory.steps(n, block or min(n, RANDOM_BLOCK_SIZE), even=matrix.structure == "hankel-like")[0]
-    elif rule == "auto":
-        r = None
-    baby, giant = (
-        None if steps is None else whole_number(steps, name, 1, 2 * n + 64) for steps, name in ((r, "r"), (s, "s"))
-    )
-    return baby, giant
+        return "paper", giant
+    return None if r is None or rule == "auto" else whole_number(r, "r", 1, most), giant
 
 
 def run(
@@ -95,7 +90,7 @@ def run(
     block = _block_size(matrix, method, m)
     if method != "bsgs" and (r is not None or s is not None or invert):
         raise InputError(f"r, s and invert are options of bsgs, not of {method}")
-    baby, giant = _steps(matrix, block, m, r, s) if method == "bsgs" else (None, None)
+    baby, giant = _steps(n, m, r, s) if method == "bsgs" else (None, None)
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):

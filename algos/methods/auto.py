@@ -26,7 +26,7 @@ Step = tuple[str, Callable[[Structured, Task], Answer], Task, float]
 def _steps(matrix: Structured, task: Task, problem: costs.Problem) -> list[Step]:
     """Each with its predicted seconds."""
     m, proved = task.m or costs.best_block_size("structured-inverse", matrix), replace(task, error_bits=None)
-    quadratic = costs.seconds("block-wiedemann", problem)
+    quadratic = costs.seconds("block-wiedemann", problem, costs.best_block_size("block-wiedemann", matrix))
     steps: list[Step] = [
         ("structured-inverse", structured_inverse.by_lifting, proved, costs.seconds("structured-inverse", problem, m)),
         ("block-wiedemann", block_wiedemann.solve, replace(proved, m=None), quadratic),

@@ -35,7 +35,7 @@ def projected_series(
 
 
 def solve(matrix: Structured, task: Task) -> Answer:
-    m = task.m or min(matrix.n, costs.RANDOM_BLOCK_SIZE)
+    m = task.m or costs.best_block_size("block-wiedemann", matrix)
 
     def expand(terms: int) -> Series:
         with meter.stage("sequence"):

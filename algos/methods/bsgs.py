@@ -43,7 +43,7 @@ def sequence(matrix: ToeplitzLike | HankelLike, v: Array, w: Array, r: int, s: i
 
 def _steps(matrix: Structured, task: Task, m: int) -> tuple[int, int]:
     terms, even = theory.series_terms(matrix.n, m), isinstance(matrix, HankelLike)
-    r = task.r
+    r = theory.steps(matrix.n, m, even=even)[0] if task.r == "paper" else task.r
     if r is None:
         r = -(-terms // task.s) if task.s else costs.best_baby_steps(matrix, m)
         r += r % 2 if even else 0
@@ -60,7 +60,8 @@ def solve(matrix: Structured, task: Task) -> Answer:
         raise UnsupportedError(
             "bsgs needs a Toeplitz-like or Hankel-like matrix: the paper gives no power of their sum"
         )
-    field, m = matrix.field, task.m or min(matrix.n, costs.RANDOM_BLOCK_SIZE)
+    # As in block Wiedemann, m shares each call's overhead among vectors, at the price of a larger basis.
+    field, m = matrix.field, task.m or costs.best_block_size("block-wiedemann", matrix)
     r, s = _steps(matrix, task, m)
     if task.invert:
         with meter.stage("inverse"):

@@ -20,9 +20,8 @@ from algos.polymat.determinant import MAX_EVALUATED_SIZE
 from algos.structured.base import Structured
 from algos.structured.blocked import work_per_vector
 
-# With dense random projections the sequence costs the same for every m, and the rest grows with it.
-# A few columns share each call's overhead, and see matrices with a few invariant factors.
-RANDOM_BLOCK_SIZE = 4
+# Random projections are at least this wide, so that they see matrices with a few invariant factors.
+_MIN_RANDOM_BLOCK_SIZE = 4
 
 FIELD_KINDS = ("own-roots", "narrow", "wide", "extension")
 _BLOCK_SIZES = (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
@@ -127,14 +126,17 @@ def _seconds_per_unit() -> dict[str, dict[str, float]]:
         raise InputError(f"cannot read {path} as a file written by `charlab tune`: {error!r}") from None
 
 
-def seconds(method: str, problem: Problem, m: int = RANDOM_BLOCK_SIZE) -> float:
+def seconds(method: str, problem: Problem, m: int = 1) -> float:
     rates = _seconds_per_unit()[problem.field_kind]
     return sum(rates.get(name, 0) * amount for name, amount in features(method, problem, m).items())
 
 
 @lru_cache(maxsize=256)
 def _best_block_size(method: str, problem: Problem) -> int:
-    return min((m for m in _BLOCK_SIZES if m <= problem.n), key=lambda m: seconds(method, problem, m))
+    least = min(problem.n, _MIN_RANDOM_BLOCK_SIZE) if method == "block-wiedemann" else 1
+    return min(
+        (m for m in (least, *_BLOCK_SIZES) if least <= m <= problem.n), key=lambda m: seconds(method, problem, m)
+    )
 
 
 def best_block_size(method: str, matrix: Structured) -> int:

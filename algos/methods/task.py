@@ -15,7 +15,7 @@ class Task:
     target: Target
     rng: np.random.Generator
     m: int | None = None
-    r: int | None = None
+    r: int | Literal["paper"] | None = None
     s: int | None = None
     invert: bool = False
     # Beyond the paper's 2 ceil(n/m) + 1. None leaves it to the method.

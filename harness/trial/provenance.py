@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
+from itertools import takewhile
 from pathlib import Path
 
 import psutil
@@ -48,8 +49,11 @@ def measured_code() -> str:
 
 @cache
 def _cpu() -> str:
-    with suppress(OSError, StopIteration), open("/proc/cpuinfo") as lines:
-        return next(line for line in lines if line.startswith("model name")).split(":", 1)[1].strip()
+    """Virtual machines give several generations the same name, so the numbers of the model go with it."""
+    with suppress(OSError, KeyError), open("/proc/cpuinfo") as lines:
+        first = (line.partition(":") for line in takewhile(str.strip, lines))
+        facts = {key.strip(): value.strip() for key, _, value in first}
+        return f"{facts['model name']} (family {facts['cpu family']}, model {facts['model']})"
     return platform.processor() or platform.machine()
 
 

@@ -40,7 +40,12 @@ def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
         except algos.NotGenericError as error:
             outcome = error.with_traceback(None)
         wall, cpu = perf_counter() - wall, process_time() - cpu
-    return _Run(outcome, wall, cpu, meter.seconds, meter.operations)
+    # For a dense baseline, expanding the matrix is building it. Converting it can take FLINT longer than its answer.
+    building = 0.0
+    if trial.method != "auto" and not plugins.is_plugin(trial.method):
+        building = meter.seconds.pop("expansion", 0.0)
+        meter.operations.pop("expansion", None)
+    return _Run(outcome, wall - building, max(cpu - building, 0.0), meter.seconds, meter.operations)
 
 
 def _load_kernels(trial: Trial) -> None:
@@ -63,11 +68,10 @@ def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, wa
         if compilations == watch.compilations:
             break
     peak_bytes, runs = peak.bytes(), [] if first.wall < _COLD_SECONDS else [first]
-    total = sum(run.wall for run in runs)
     watch.enter("run", slack=10 * conditions.min_seconds)
-    while not runs or (total < conditions.min_seconds and len(runs) < _MAX_LOOPS):
+    until = perf_counter() + conditions.min_seconds - sum(run.wall for run in runs)
+    while not runs or (perf_counter() < until and len(runs) < _MAX_LOOPS):
         runs.append(_run(trial, matrix, m, seed)._replace(outcome=first.outcome))
-        total += runs[-1].wall
     return runs, {"peak_bytes": peak_bytes, "neighbours": max(beside, provenance.neighbours())}
 
 

@@ -23,7 +23,8 @@ def test_a_sweep_records_its_trials_and_runs_only_what_is_missing(tmp_path, clie
     assert (by_matrix[["matrix_id", "answer"]].nunique() == 1).all(axis=None) and trials["answer"].nunique() == 4
     assert trials[["wall_seconds", "cpu_seconds", "peak_bytes", "code", "cpu", "neighbours"]].notna().all(axis=None)
     flint, bsgs = (trials[trials["method"] == method] for method in ("flint", "bsgs"))
-    assert flint["operations"].isna().all() and (flint["loops"] > 1).any()
+    assert flint["operations"].isna().all()
+    assert "seconds_expansion" not in trials
     assert (bsgs.filter(like="operations_").sum(axis=1) == bsgs["operations"]).all()
     assert (bsgs["m"] == 3).all() and (bsgs["r"] * bsgs["s"] >= bsgs["terms"]).all()
     assert bsgs["seconds_giant_steps"].gt(0).all()

@@ -52,7 +52,6 @@ def test_every_small_toeplitz_and_hankel_matrix(q, largest):
 @pytest.mark.parametrize(("q", "n"), [(2, 4), (3, 2)])
 def test_every_small_matrix_by_the_structured_routes(q, n, never_dense, monkeypatch):
     monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: 1)
-    monkeypatch.setattr(costs, "RANDOM_BLOCK_SIZE", 1)
     methods = {assert_right(matrix, Oracle(q))[0].method for matrix in every_matrix(q, n)}
     assert {"structured-inverse", "power-sums"} <= methods <= {"structured-inverse", "block-wiedemann", "power-sums"}
 
