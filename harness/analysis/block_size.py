@@ -7,7 +7,7 @@ from algos import theory
 from harness.analysis import regression
 from harness.analysis.exponents import RESOLUTION, TOLERANCE
 from harness.analysis.regression import Interval, Vector
-from harness.analysis.series import SERIES, Keys, groups, table, timed, without
+from harness.analysis.series import SERIES, Keys, groups, table, timed, typical, without
 
 _KEYS = [*without(SERIES, "m_rule"), "n"]
 _MEASURES = {"time": "wall_seconds", "operations": "operations"}
@@ -28,11 +28,11 @@ def _vertex(sizes: Vector, logs: Vector) -> Interval:
     return vertex._replace(estimate=float(np.clip(vertex.estimate, x[near][0], x[near][-1])))
 
 
-def _best(group: pd.DataFrame, column: str) -> Keys | None:
-    logs = np.log(group[column].astype(float).where(lambda cost: cost > 0))
+def _best(group: pd.DataFrame, measure: str) -> Keys | None:
+    logs = np.log(group[_MEASURES[measure]].astype(float).where(lambda cost: cost > 0))
     # "paper" changes r too, so only the sweep itself enters the curve.
     swept = ~group["m_rule"].isin(["auto", "paper"]) & logs.notna()
-    curve = logs[swept].groupby(group["m"][swept].astype(int)).mean()
+    curve = logs[swept].groupby(group["m"][swept].astype(int)).agg(typical, measure)
     if len(curve) < 3:
         return None
     row = {
@@ -45,7 +45,7 @@ def _best(group: pd.DataFrame, column: str) -> Keys | None:
         if (chosen := group["m_rule"] == rule).any():
             row |= {
                 f"{rule}_m": int(group["m"][chosen].iloc[0]),
-                f"{rule}_ratio": np.exp(logs[chosen].mean() - curve.min()),
+                f"{rule}_ratio": np.exp(typical(logs[chosen], measure) - curve.min()),
             }
     return row
 
@@ -61,8 +61,8 @@ def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
     for keys, group in groups(ran[ran.groupby(_KEYS, dropna=False)["m"].transform("nunique") > 2], _KEYS):
         structure, rank = group["structure"].iloc[0], int(group["displacement_rank"].max())
         paper = theory.block_size(keys["method"], structure, keys["n"], max(rank, 1))
-        for measure, column in _MEASURES.items():
-            if best := _best(group, column):
+        for measure in _MEASURES:
+            if best := _best(group, measure):
                 rows.append(
                     keys
                     | {"structure": structure, "displacement_rank": rank, "measure": measure, "paper_m": paper}

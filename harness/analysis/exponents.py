@@ -9,7 +9,7 @@ import pandas as pd
 from algos import theory
 from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector
-from harness.analysis.series import SERIES, Keys, groups, table, timed, without
+from harness.analysis.series import SERIES, Keys, groups, table, timed, typical, without
 from harness.errors import HarnessError, unknown
 
 # Exponents closer than this are not told apart: lower-order terms move a slope by as much.
@@ -38,12 +38,12 @@ class Curve(NamedTuple):
     structure: str | None
     x: Vector
     logs: list[Vector]  # of the trials at each x
-    censored: Vector  # whether the mean at each x is only a lower bound
+    censored: Vector  # whether every trial at each x timed out, so that the cost is only a lower bound
     left_out: int
 
     @property
-    def means(self) -> Vector:
-        return np.array([values.mean() for values in self.logs])
+    def costs(self) -> Vector:
+        return np.array([typical(values, self.keys["measure"]) for values in self.logs])
 
 
 def _costs(trials: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
@@ -76,7 +76,7 @@ def curves(trials: pd.DataFrame, variable: str) -> Iterator[Curve]:
             kept = (usable | bounded) & (x > 0) & (y > (_MIN_BYTES if measure == "memory" else 0))
             points = np.unique(x[kept])
             at = [kept & (x == point) for point in points]
-            lower_bounds = np.array([bounded[here].any() for here in at], bool)
+            lower_bounds = np.array([bounded[here].all() for here in at], bool)
             if (~lower_bounds).sum() > 1:
                 named = keys | {"variable": variable, "measure": measure, "stage": stage}
                 logs = [np.log(y[here]) for here in at]
@@ -115,23 +115,20 @@ def _verdict(predicted: float, adjusted: Interval, generous: Interval, is_short:
     # A slope that is still rising may yet pass the bound.
     if is_short or bend > _MAX_BEND or adjusted.low > predicted + TOLERANCE:
         return "undecided"
-    return "consistent" if adjusted.high < predicted + 2 * RESOLUTION else "undecided"
+    is_sharp = adjusted.high - adjusted.estimate <= RESOLUTION and adjusted.high < predicted + 2 * RESOLUTION
+    return "consistent" if is_sharp or adjusted.high <= predicted + TOLERANCE else "undecided"
 
 
 def _fit(curve: Curve, span: float, omega: float) -> Keys:
     exact = curve.x[~curve.censored]
     window = curve.x >= min(exact[-1] / span, exact[-_MIN_POINTS:][0])
-    x, y, censored = np.log(curve.x[window]), curve.means[window], curve.censored[window]
+    x, y, censored = np.log(curve.x[window]), curve.costs[window], curve.censored[window]
     in_n = curve.keys["variable"] == "n"
     power = theory.log_power(curve.keys["method"], curve.keys["stage"]) * (in_n and curve.keys["measure"] != "memory")
     log_log = np.log(np.maximum(x, 0.5)) * in_n
     raw, adjusted, generous = (regression.fit(x, y - k * log_log, 1, censored) for k in (0, power, power + 1))
     slope, bend = adjusted.coefficient(1), _bend(x[~censored], (y - power * log_log)[~censored])
-    is_short = bool(
-        (~censored).sum() < 4
-        or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01
-        or slope.high - slope.estimate > RESOLUTION
-    )
+    is_short = bool((~censored).sum() < 4 or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01)
     predicted = _prediction(curve, exact[-1], omega)
     return {
         **curve.keys,
@@ -146,7 +143,7 @@ def _fit(curve: Curve, span: float, omega: float) -> Keys:
         **slope.columns("adjusted"),
         "bend": bend,
         "poor_fit": bool(abs(bend) > _MAX_BEND or adjusted.scatter > _MAX_SCATTER),
-        "short_range": is_short,
+        "short_range": is_short or slope.high - slope.estimate > RESOLUTION,
         "predicted": predicted,
         "verdict": None if predicted is None else _verdict(predicted, slope, generous.coefficient(1), is_short, bend),
     }

@@ -45,6 +45,11 @@ def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFr
     )
 
 
+def typical(logs: Any, measure: str) -> float:
+    """One value for the repeats of a cell. A busy machine only adds time, so of times the least is the best."""
+    return float(logs.min() if measure == "time" else logs.mean())
+
+
 def comparable(frame: pd.DataFrame) -> pd.DataFrame:
     """For setting methods side by side. An environment is "library" or, with a user's code, "library+user".
 

@@ -22,7 +22,7 @@ _MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
 
 
 def timings(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each timing cell, the geometric mean of `seconds` with its 95% interval, and the medians of the rest.
+    """For each timing cell, the geometric mean of `seconds` with its 95% interval, `least`, and other medians.
 
     Where `timeouts` is not zero, `seconds` is a lower bound. `failed` counts every other trial that is not ok.
     """
@@ -42,6 +42,7 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
     return (
         result.assign(
             failed=result["trials"] - result["ok"] - result["timeouts"],
+            least=np.exp(cells["log"].min()),
             seconds=np.exp(mean),
             seconds_low=np.exp(mean - margin),
             seconds_high=np.exp(mean + margin).where(result["timeouts"] == 0, np.inf),
@@ -55,18 +56,18 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
 def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
     """For each problem on which several methods ran, the fastest, and how many times slower the next one was.
 
-    Each method enters with its best m. `auto` is left out, being one of the others.
+    Each method enters with its least time at its best m. `auto` is left out, being one of the others.
     """
     cells, rows = comparable(timings(trials)), []
     keys = [*PROBLEM, *SETUP, "n"]
     for problem, group in groups(cells[cells["seconds"].notna() & (cells["method"] != "auto")], keys):
-        ranked = group.sort_values("seconds").drop_duplicates("method").to_dict("records")
+        ranked = group.sort_values("least").drop_duplicates("method").to_dict("records")
         if len(ranked) > 1 and not ranked[0]["timeouts"]:
             best, second = ranked[:2]
             rows.append(
                 problem
-                | {"method": best["method"], "variant": variant_name(best), "seconds": best["seconds"]}
-                | {"runner_up": second["method"], "lead": second["seconds"] / best["seconds"], "methods": len(ranked)}
+                | {"method": best["method"], "variant": variant_name(best), "seconds": best["least"]}
+                | {"runner_up": second["method"], "lead": second["least"] / best["least"], "methods": len(ranked)}
                 | {"is_clear": bool(best["seconds_high"] < second["seconds_low"])}
             )
     return table(rows, [*keys, "method", "variant", "seconds", "runner_up", "lead", "is_clear", "methods"])

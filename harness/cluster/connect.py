@@ -108,11 +108,11 @@ def slurm(settings: "Slurm") -> Iterator[Client]:
     except (RuntimeError, ValueError, OSError) as error:
         raise HarnessError(f"cannot start a scheduler for Slurm: {error}") from None
     with cluster, Client(cluster, set_as_default=False) as client:
-        try:
-            cluster.scale(jobs=settings.jobs)
-            cluster.sync(cluster._correct_state)
-        except RuntimeError as error:
-            raise HarnessError(f"Slurm refused the job: {str(error).strip().splitlines()[-1]}") from None
+        # dask-jobqueue only logs a job that Slurm refuses, and would then wait for ever.
+        check = subprocess.run(["sbatch", "--test-only"], input=cluster.job_script(), capture_output=True, text=True)
+        if check.returncode:
+            raise HarnessError(f"Slurm refuses the job: {' '.join(check.stderr.split())}")
+        cluster.scale(jobs=settings.jobs)
         # With both bounds equal, this only replaces the jobs that reach their wall time.
         cluster.adapt(minimum_jobs=settings.jobs, maximum_jobs=settings.jobs)
         yield client

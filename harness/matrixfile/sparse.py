@@ -11,7 +11,8 @@ from harness.matrixfile import entries
 from harness.matrixfile.entries import at
 from harness.matrixfile.table import content_lines
 
-_BANNER = re.compile(r"^[^\S\n]*%%?[^\S\n]*MatrixMarket(.*)$", re.IGNORECASE | re.MULTILINE)
+# Whatever stands before the banner, the triples below it must not be taken for the rows of a dense matrix.
+_BANNER = re.compile(r"^.{0,80}?%[^\S\n]*MatrixMarket(.*)$", re.IGNORECASE | re.MULTILINE)
 _SMS_HEADER = re.compile(r"^[^\S\n]*\d+[^\S\n]+\d+[^\S\n]+[MIRP][^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _WORDS = {
@@ -73,7 +74,7 @@ def _after(text: str, header: re.Match[str]) -> tuple[int, Iterator[tuple[int, s
 
 
 def _matrix_market(text: str, banner: re.Match[str]) -> Any:
-    (line, lines), words = _after(text, banner), banner[1].lower().split()
+    (line, lines), words = _after(text, banner), re.findall(r"[a-z][a-z-]+", banner[1].lower())
     for (what, allowed), word in zip(_WORDS.items(), [*words, "", "", "", ""], strict=False):
         if word not in allowed:
             raise at(line, unknown(f"MatrixMarket {what}", word, allowed))

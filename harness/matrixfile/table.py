@@ -18,7 +18,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """With their numbers, and without comments and rows of empty cells."""
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
         line = match[0]
-        if line.strip(" \xa0\"'" + _SEPARATORS) and not re.match(r"\s*(?:#(?![A-Z/]+[!?0A])|%|//)", line):
+        if line.strip(" \xa0\"'" + _SEPARATORS) and not re.match(r"\s*(?:#(?![A-Z/]+[!?0A])|%|//|```)", line):
             yield number, line
 
 

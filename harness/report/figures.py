@@ -137,7 +137,7 @@ def block_sizes(results: Analyses) -> Plot:
         for size, line in _lines(group, ["n", "alpha"]):
             label = f"n={count(size['n'])}" + f", α={size['alpha']}" * (group["alpha"].nunique() > 1)
             _cost_line(axes, line, "m", "seconds", styles(label))
-            best = line.loc[line["seconds"].idxmin()]
+            best = line.loc[line["least"].idxmin()]
             axes.plot(best["m"], best["seconds"], "o", markersize=9, markerfacecolor="none", color="black")
         log_scales(axes)
 
@@ -147,7 +147,13 @@ def block_sizes(results: Analyses) -> Plot:
         lambda keys: f"{variant_name(keys)} on {results.names.problem(keys)}",
         draw,
     )
-    return Plot("seconds-against-m", "Time against the block size m. A ring marks the fastest.", panels, "m", "seconds")
+    return Plot(
+        "seconds-against-m",
+        "Time against the block size m. A ring marks the m of the fastest trial.",
+        panels,
+        "m",
+        "seconds",
+    )
 
 
 def crossovers(results: Analyses) -> Plot:

@@ -108,6 +108,7 @@ def timings(results: Analyses) -> Table:
                 if row["timeouts"] or pd.isna(row["seconds_low"])
                 else f"{seconds(row['seconds_low'])} to {seconds(row['seconds_high'])}"
             ),
+            "least": lambda row: seconds(row["least"]) if row["timeouts"] < row["trials"] else "",
             "operations": lambda row: number(row["operations"]),
             "peak MiB": lambda row: number(row["peak_bytes"] / 2**20),
             "trials": itemgetter("trials"),

@@ -32,6 +32,11 @@ def test_intervals_cover_the_exponent_once_the_log_is_divided_out():
     assert coverage(fits, "slope", 5 / 3) < 0.05 and (fits["verdict"] == "consistent").mean() > 0.9
 
 
+def test_a_spell_on_a_busy_machine_moves_no_fit():
+    rows = [row("flint", n, n**2 * (3 if k and n > 5000 else 1), repeat=k) for n in SIZES for k in range(3)]
+    assert harness.exponents(frame(rows))["slope"].item() == pytest.approx(2)
+
+
 def test_timeouts_are_censored_values():
     fits = harness.exponents(noisy(with_log(5 / 3), limit=with_log(5 / 3)(SIZES[-2])))
     assert (fits["censored"] > 0).all() and coverage(fits, "adjusted", 5 / 3) >= 0.9

@@ -64,6 +64,15 @@ def test_the_primes_of_an_integer_matrix_run_on_a_cluster(tmp_path, client, char
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > sum(before.values()) + 1
 
 
+def test_a_job_that_slurm_refuses_is_reported(tmp_path, charlab, monkeypatch):
+    (tmp_path / "sbatch").write_text('#!/bin/sh\ngrep -e "-p nowhere" >&2\nexit 1\n')
+    (tmp_path / "sbatch").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    experiment = sabotaged(tmp_path, ["flint"], [6], more='[slurm]\nqueue = "nowhere"')
+    outcome = charlab("run", experiment, "--out", tmp_path / "run", "--slurm")
+    assert outcome.code == 2 and "Slurm refuses the job: #SBATCH -p nowhere" in outcome.err
+
+
 def test_a_scheduler_that_is_no_address_is_named(tmp_path, charlab):
     outcome = charlab("run", "quick", "--out", tmp_path, "--scheduler", tmp_path / "missing.json")
     assert outcome.code == 2 and "missing.json is neither a scheduler file nor an address" in outcome.err
