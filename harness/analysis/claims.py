@@ -11,6 +11,9 @@ from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, table
 
 PAPER_METHODS = ("bsgs", "structured-inverse", "structured-inverse-dc")
 
+# A cell tests the failure bound only if a rate at the bound would give this many failures in its draws.
+TELLING_FAILURES = 4
+
 _KEYS = [*VARIANT, *PROBLEM, "n", *SETUP]
 
 
@@ -29,7 +32,9 @@ def _block_sizes(fits: pd.DataFrame) -> Iterator[Keys]:
 
 def _failure_bounds(rates: pd.DataFrame) -> Iterator[Keys]:
     """Of each series, the field that comes closest to breaking the bound."""
-    bounded = rates[rates["bound"].astype(float) < 1]
+    bound = rates["bound"].astype(float)
+    is_telling = (bound * rates["draws"].astype(float) > TELLING_FAILURES) | (rates["rate_low"].astype(float) > bound)
+    bounded = rates[(bound < 1) & is_telling]
     for _, group in groups(bounded, without(_KEYS, "field", "environment")):
         row = max(group.to_dict("records"), key=lambda row: (row["rate_low"] / row["bound"], -row["field"]))
         is_broken, holds = row["rate_low"] > row["bound"], row["rate_high"] <= row["bound"]

@@ -22,8 +22,9 @@ _MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
 
 
 def timings(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each timing cell, the geometric mean of `seconds` with its 95% interval, `least`, and other medians.
+    """For each timing cell, the geometric mean of `seconds` with its 95% interval, and the medians of the rest.
 
+    `least` and `most` are the extremes of the repeats.
     Where `timeouts` is not zero, `seconds` is a lower bound. `failed` counts every other trial that is not ok.
     """
     ran = timed(trials)
@@ -43,6 +44,7 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
         result.assign(
             failed=result["trials"] - result["ok"] - result["timeouts"],
             least=np.exp(cells["log"].min()),
+            most=np.exp(cells["log"].max()),
             seconds=np.exp(mean),
             seconds_low=np.exp(mean - margin),
             seconds_high=np.exp(mean + margin).where(result["timeouts"] == 0, np.inf),

@@ -12,7 +12,7 @@ from harness.matrixfile.entries import at
 # A bracket that opens a line, or follows a name such as "A =" or "matrix(ZZ,", and is followed by a row.
 _START = re.compile(r"^[^\S\n]*(?:[^\n\[{#]{0,80}[=(,:][^\S\n]*)?([\[{])(?=\s*[-+\u2212\d\[{\]};\"])", re.MULTILINE)
 _TOKEN = re.compile(r"[\[\]{};\n]|[^\[\]{};\n]+")
-_ENDING = re.compile(r"[\s);,]*(?:dtype=\w+\))?[\s;]*")
+_ENDING = re.compile(r"[\s);,`]*(?:dtype=\w+\))?[\s;]*")
 
 
 def start(text: str) -> int | None:

@@ -37,11 +37,11 @@ def _lines(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[Keys, pd.
 
 def _cost_line(axes: Axes, cells: pd.DataFrame, x: str, cost: str, style: Keys) -> None:
     cells = cells.sort_values(x)
-    exact, cut = cells[cells["timeouts"] == 0], cells[cells["timeouts"] > 0]
+    exact, cut = cells[cells["timeouts"] < cells["trials"]], cells[cells["timeouts"] == cells["trials"]]
     if cost != "seconds":
         axes.plot(exact[x], exact[cost], **style)
         return
-    band(axes, exact[x], exact[cost], exact["seconds_low"], exact["seconds_high"], style)
+    band(axes, exact[x], exact["least"], exact["least"], exact["most"], style)
     axes.plot(cut[x], cut[cost], color=style["color"], marker="^", markerfacecolor="white", markersize=7, linestyle="")
 
 
@@ -55,8 +55,10 @@ def _without_sweeps(cells: pd.DataFrame) -> pd.DataFrame:
     return cells[~is_sweep | cells["m_rule"].isin(["auto", "paper"])]
 
 
-def scaling(results: Analyses, variable: str, cost: str) -> Plot:
+def scaling(results: Analyses, variable: str, cost: str, rules: Sequence[str] = ()) -> Plot:
+    """With `rules`, only those choices of m."""
     cells = _without_sweeps(results.timings)
+    cells = cells[cells["m_rule"].isna() | cells["m_rule"].isin(rules) | (not rules)]
     cells = cells[cells[cost] > (1 << 20 if cost == "peak_bytes" else 0)]
     fixed = without([*PROBLEM, "n"], variable)
     x = "n" if variable == "n" else "displacement_rank"
@@ -69,8 +71,16 @@ def scaling(results: Analyses, variable: str, cost: str) -> Plot:
     cells = _varying(cells, [*VARIANT, *fixed, *SETUP], variable)
     panels = _panels(cells, _panel_keys(results, *fixed), results.names.problem, draw)
     caption = f"{_COSTS[cost].capitalize()} against {variable.replace('alpha', 'the true displacement rank')}."
-    caption += " Bands are 95% intervals; a hollow triangle is a timeout, a lower bound." * (cost == "seconds")
+    caption += " Lines are the least of the repeats, and bands span them. A hollow triangle is a timeout." * (
+        cost == "seconds"
+    )
     return Plot(f"{cost.replace('_', '-')}-against-{variable}", caption, panels, x.replace("_", " "), _COSTS[cost])
+
+
+def overview(results: Analyses) -> Plot:
+    """The fullest panel of times on its own, where there are several."""
+    plot = scaling(results, "n", "seconds", rules=("auto",))
+    return plot._replace(name="overview", panels=plot.panels[:1] if len(plot.panels) > 1 else [])
 
 
 def local_slopes(results: Analyses) -> Plot:
@@ -138,7 +148,7 @@ def block_sizes(results: Analyses) -> Plot:
             label = f"n={count(size['n'])}" + f", α={size['alpha']}" * (group["alpha"].nunique() > 1)
             _cost_line(axes, line, "m", "seconds", styles(label))
             best = line.loc[line["least"].idxmin()]
-            axes.plot(best["m"], best["seconds"], "o", markersize=9, markerfacecolor="none", color="black")
+            axes.plot(best["m"], best["least"], "o", markersize=9, markerfacecolor="none", color="black")
         log_scales(axes)
 
     panels = _panels(

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from harness.analysis.claims import PAPER_METHODS
+from harness.analysis.claims import PAPER_METHODS, TELLING_FAILURES
 from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, without
 from harness.report.analyses import Analyses
 from harness.report.wording import count, field, interval, listing, number, variant_name
 from harness.trial.spec import FAULT_STATUSES, LIMIT_STATUSES
 
-_MAX_SENTENCES = 14
+_MAX_SENTENCES = 24
 _LARGE_FIELD = 10**6
 
 
@@ -40,8 +40,12 @@ def _integrity(results: Analyses) -> Iterator[str]:
 def _growth(results: Analyses, variable: str) -> Iterator[str]:
     fits, symbol = results.exponents[variable], "α" if variable == "alpha" else variable
     fits = fits[(fits["stage"] == "total") & (fits["measure"] != "memory") & (fits["points"].astype(float) > 3)]
-    fits = fits[fits["m_rule"].isna() | (fits["m_rule"] == "auto")]
-    keys = without([*VARIANT, *PROBLEM, *SETUP, "n"], variable, "n" * (variable == "n"))
+    has_auto = fits["method"].isin(fits["method"][fits["m_rule"] == "auto"])
+    fits = fits[fits["m_rule"].isna() | (fits["m_rule"] == has_auto.map({True: "auto", False: "paper"}))]
+    # One sentence for each method and family: at the least α, or at the largest n. The tables have the rest.
+    other, pick = ("alpha", "min") if variable == "n" else ("n", "max")
+    keys = without([*VARIANT, *PROBLEM, *SETUP], "alpha")
+    fits = fits[fits[other] == fits.groupby(keys, dropna=False)[other].transform(pick)]
     series = [group.to_dict("records") for _, group in groups(fits, keys)]
 
     def interest(rows: list[Keys]) -> tuple[bool, bool, int, int]:
@@ -110,10 +114,10 @@ def _crossovers(results: Analyses) -> Iterator[str]:
     pairs = sorted(groups(found, ["first", "second"]), key=lambda pair: "structured-inverse" not in pair[0].values())
     for pair, rows in pairs:
         cases = (
-            f"on {results.names.problem(row, sizes=False)}, {_overtaking(row)}"
-            for row in rows.head(8).to_dict("records")
+            f"On {results.names.problem(row, sizes=False)}, {_overtaking(row)}."
+            for row in sorted(rows.to_dict("records"), key=lambda row: row["field"] != results.names.usual_field)[:8]
         )
-        yield f"{pair['first']} against {pair['second']}: {'; '.join(cases)}."
+        yield f"{pair['first']} against {pair['second']}. {' '.join(cases)}"
 
 
 def _winners(results: Analyses) -> Iterator[str]:
@@ -164,17 +168,14 @@ def _failures(results: Analyses) -> Iterator[str]:
                 f"{field(start['field'])}. The rate falls as q^-b, with b = {interval(row, 'decay', 2)}."
             )
     if len(bounded := rates[rates["bound"].notna()]):
-        telling = bounded[~bounded["bound_is_vacuous"].astype(bool)]
-        slack = (
-            f" In the others it is at least {number((telling['bound'] / telling['rate_high']).min())} times "
-            "the rate's upper limit."
-            if len(telling)
-            else ""
-        )
-        yield (
-            f"The paper's failure bound is vacuous in {len(bounded) - len(telling)} of the {len(bounded)} "
-            f"cells that it is about.{slack}"
-        )
+        vacuous = int(bounded["bound_is_vacuous"].astype(bool).sum())
+        yield f"The paper's failure bound is vacuous in {vacuous} of the {len(bounded)} cells that it is about."
+        telling = bounded[(bounded["bound"] < 1) & (bounded["bound"] * bounded["draws"] > TELLING_FAILURES)]
+        if len(slack := telling["bound"] / telling["rate_high"]):
+            yield (
+                f"In the {len(slack)} others with enough draws to test it, it is from {number(slack.min())} to "
+                f"{number(slack.max())} times the upper limit of the rate."
+            )
 
 
 def _genericity(results: Analyses) -> Iterator[str]:
@@ -183,7 +184,7 @@ def _genericity(results: Analyses) -> Iterator[str]:
     for keys, cells in groups(large, ["method", "m_rule", "target", "n"]):
         by_family = cells.groupby("family")["rate"].min()
         if len(failing := by_family.index[by_family > 0.5]):
-            spared = f" It never fails on {listing(by_family.index[by_family == 0])}." if (by_family == 0).any() else ""
+            spared = f" No draw failed on {listing(by_family.index[by_family == 0])}." if (by_family == 0).any() else ""
             yield (
                 f"Even in a large field, {variant_name(keys)} at n = {count(keys['n'])} fails to find the "
                 f"{keys['target']} of {listing(failing)}.{spared}"

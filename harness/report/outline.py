@@ -34,6 +34,7 @@ def sections(results: Analyses) -> list[Section]:
             "Growth in n",
             "Fits take the largest sizes of a series, and have one point for each size.",
             [
+                figures.overview(results),
                 *(figures.scaling(results, "n", cost) for cost in ("seconds", "operations", "peak_bytes")),
                 figures.local_slopes(results),
             ],

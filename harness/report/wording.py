@@ -24,7 +24,7 @@ def number(value: Any, decimals: int | None = None) -> str:
     if isinf(value):
         return "∞" if value > 0 else "-∞"
     if decimals is not None:
-        return f"{value:.{decimals}f}"
+        return f"{value:z.{decimals}f}"
     return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
 
 
