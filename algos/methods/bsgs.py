@@ -60,8 +60,7 @@ def solve(matrix: Structured, task: Task) -> Answer:
         raise UnsupportedError(
             "bsgs needs a Toeplitz-like or Hankel-like matrix: the paper gives no power of their sum"
         )
-    # As in block Wiedemann, m shares each call's overhead among vectors, at the price of a larger basis.
-    field, m = matrix.field, task.m or costs.best_block_size("block-wiedemann", matrix)
+    field, m = matrix.field, task.m or costs.best_block_size("bsgs", matrix)
     r, s = _steps(matrix, task, m)
     if task.invert:
         with meter.stage("inverse"):

@@ -84,6 +84,38 @@ def _reconstruction(problem: Problem, m: int, terms: int) -> dict[str, float]:
     }
 
 
+def _power_and_giant_steps(problem: Problem, m: int, r: int) -> tuple[float, float]:
+    """The multiply-adds of each, in `bsgs`."""
+    n, giants = problem.n, m * ceil(theory.series_terms(problem.n, m) / r)
+    rank = min((problem.summands[0] or 2) * r, n)
+    half = max(rank // 2, 1)
+    return 3 * rank * work_per_vector(n, half, half) / 2, giants * work_per_vector(n, rank, giants)
+
+
+def _baby_steps(problem: Problem, m: int) -> int:
+    """The r of `bsgs` with the fewest multiply-adds. The paper's r = s spends most of the time on the power."""
+
+    def work(r: int) -> float:
+        babies = m * r * work_per_vector(problem.n, problem.summands[0] or 2, m * r)
+        return babies + sum(_power_and_giant_steps(problem, m, r))
+
+    # Only even powers of a Hankel-like matrix are Toeplitz-like.
+    least, most = int(problem.operator == "U"), ceil(log2(sqrt(theory.series_terms(problem.n, m)))) + 1
+    return min((1 << k for k in range(least, most + 1)), key=work)
+
+
+def _baby_and_giant_steps(problem: Problem, m: int, terms: int) -> dict[str, float]:
+    r = _baby_steps(problem, m)
+    power, giants = _power_and_giant_steps(problem, m, r)
+    return _products(problem, r, m * r) | {
+        "power-squarings": log2(r) * problem.channels,
+        "power-products": power * problem.channels,
+        "giant-calls": ceil(terms / r) * problem.channels,
+        "giant-products": giants * problem.channels,
+        "product": terms * m * m * problem.n,
+    }
+
+
 def features(method: str, problem: Problem, m: int) -> dict[str, float]:
     n, rank, terms = problem.n, problem.commutator_rank, theory.series_terms(problem.n, m)
     if method == "dense-krylov":
@@ -95,6 +127,8 @@ def features(method: str, problem: Problem, m: int) -> dict[str, float]:
             | _reconstruction(problem, m, terms)
             | {"projections": terms * m * m * n}
         )
+    if method == "bsgs":
+        return _baby_and_giant_steps(problem, m, terms) | _reconstruction(problem, m, terms)
     if method == "power-sums":
         return _products(problem, 4 * n, n * (2 * rank + 1))
     corner = {
@@ -133,7 +167,7 @@ def seconds(method: str, problem: Problem, m: int = 1) -> float:
 
 @lru_cache(maxsize=256)
 def _best_block_size(method: str, problem: Problem) -> int:
-    least = min(problem.n, _MIN_RANDOM_BLOCK_SIZE) if method == "block-wiedemann" else 1
+    least = min(problem.n, _MIN_RANDOM_BLOCK_SIZE) if method in ("block-wiedemann", "bsgs") else 1
     return min(
         (m for m in (least, *_BLOCK_SIZES) if least <= m <= problem.n), key=lambda m: seconds(method, problem, m)
     )
@@ -144,12 +178,4 @@ def best_block_size(method: str, matrix: Structured) -> int:
 
 
 def best_baby_steps(matrix: Structured, m: int) -> int:
-    """The r of `bsgs` with the fewest multiply-adds. The paper's r = s spends most of the time on the power."""
-    n, terms, alpha = matrix.n, theory.series_terms(matrix.n, m), max(matrix.displacement.rank, 1)
-
-    def work(r: int) -> float:
-        giants, rank = m * ceil(terms / r), min(alpha * r, n)
-        power = 3 * rank * work_per_vector(n, max(rank // 2, 1), max(rank // 2, 1)) / 2
-        return m * r * work_per_vector(n, alpha, m * r) + power + giants * work_per_vector(n, rank, giants)
-
-    return min((1 << k for k in range(ceil(log2(sqrt(terms))) + 2)), key=work)
+    return _baby_steps(describe(matrix), m)

@@ -14,6 +14,7 @@ Features = Callable[[Keys], tuple[str, dict[str, float]]]
 # Each stage is fitted alone, since their amounts of work are nearly collinear. The key is a feature's first word.
 _STAGES = {
     "plain": "sequence", "blocked": "sequence", "projections": "sequence", "inversion": "sequence",
+    "power": "power", "giant": "giant_steps", "product": "product",
     "corner": "corner", "basis": "basis", "determinant": "determinant",
 }  # fmt: skip
 
@@ -26,6 +27,7 @@ def prices(trials: pd.DataFrame, features: Features) -> dict[str, dict[str, floa
     for row in ran[ran["usable"]].sort_values("wall_seconds").drop_duplicates(cell).to_dict("records"):
         kind, amounts = features(row)
         seconds = {stage: np.nan_to_num(row.get(f"seconds_{stage}", 0)) for stage in set(_STAGES.values())}
+        seconds["sequence"] += np.nan_to_num(row.get("seconds_baby_steps", 0))
         seconds["rest"] = row["wall_seconds"] - sum(seconds.values())
         for stage, spent in seconds.items():
             own = {name: amount for name, amount in amounts.items() if _STAGES.get(name.split("-")[0], "rest") == stage}

@@ -77,6 +77,16 @@ def test_the_result_tells_the_route(family, last, never_dense):
     assert algos.charpoly(draw(family, NTT_PRIME, 131), seed=0).route == route[: route.index(last) + 1]
 
 
+@pytest.mark.parametrize(
+    ("family", "last"), [("hankel-like", "bsgs"), ("banded-1", "bsgs"), ("toeplitz+hankel", "block-wiedemann")]
+)
+def test_bsgs_runs_where_it_is_cheapest_and_applies(family, last, monkeypatch):
+    prices = {"bsgs": 1, "block-wiedemann": 2}
+    monkeypatch.setattr(costs, "seconds", lambda method, *_: prices.get(method, 3))
+    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: 4)
+    assert {result.route for result in assert_right(draw(family, NTT_PRIME, 70), Oracle(NTT_PRIME))} == {(last,)}
+
+
 @pytest.mark.parametrize("family", ["toeplitz", "banded-5", "triangular", "strided", "low-rank-hankel"])
 def test_with_the_shipped_prices(family):
     matrix = draw(family, NTT_PRIME, 1500)
