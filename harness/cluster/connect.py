@@ -1,6 +1,7 @@
 """Getting a Dask client: for a new local cluster, a running scheduler, or Slurm."""
 
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -37,6 +38,20 @@ def default_workers(threads: int) -> int:
 
 
 @contextmanager
+def _without_client_log() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection, which we report in a sentence."""
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    levels = [log.level for log in logs]
+    for log in logs:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for log, level in zip(logs, levels, strict=True):
+            log.setLevel(level)
+
+
+@contextmanager
 def remote(scheduler: str) -> Iterator[Client]:
     """By address or scheduler file. TLS follows Dask's own configuration."""
     is_file = "://" not in scheduler and (os.path.exists(scheduler) or ":" not in scheduler)
@@ -48,11 +63,12 @@ def remote(scheduler: str) -> Iterator[Client]:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise HarnessError(f"cannot reach the scheduler {scheduler}: {error.__cause__ or error!r}") from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):
-            client.close(timeout=5)
+    with _without_client_log():
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=5)
 
 
 def executor(client: Client) -> Executor:
