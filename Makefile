@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test test-all check check-wheel study performance bench bench-compare machine
+.PHONY: demo test test-all check check-wheel study performance publish bench bench-compare machine
 
 demo: $(INSTALLED)
 	$(BIN)/charlab run quick
@@ -32,6 +32,17 @@ study: $(INSTALLED)
 
 performance: $(INSTALLED)
 	$(BIN)/charlab run performance --workers 1
+	$(BIN)/python experiments/million.py > runs/performance/million.json
+
+# Replaces the published results with those of study, performance and bench.
+publish: $(INSTALLED)
+	$(BIN)/python experiments/benchmark_table.py > runs/performance/benchmarks.csv
+	$(BIN)/charlab publish runs/study results
+	$(BIN)/charlab publish runs/calibration results/calibration
+	$(BIN)/charlab publish runs/performance results/performance
+	cp runs/performance/million.json runs/performance/benchmarks.csv results/performance
+	$(BIN)/python experiments/performance_page.py > runs/performance.md
+	cp runs/performance.md docs/performance.md
 
 bench: machine
 	$(BIN)/asv run --show-stderr $(ASV) 'HEAD^!'
@@ -44,8 +55,10 @@ bench-compare: machine
 machine: $(INSTALLED)
 	$(BIN)/asv machine --yes
 
+# Bytecode is compiled on all cores, which pip does not do. Without it every worker would start slowly.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]'
+	-$(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib
 	touch $@
 
