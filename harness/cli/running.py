@@ -60,8 +60,11 @@ def _dry_run(loaded: Loaded, folder: Path) -> None:
 
 
 def _show_statuses(trials: pd.DataFrame) -> int:
-    counts = trials["status"].value_counts()
-    print(f"{len(trials):,} rows stored" + "".join(f", {count:,} {status}" for status, count in counts.items()) + ".")
+    # A batch of draws has the status of its worst draw, which would read as a count of trials.
+    batches = trials["draws"].notna()
+    counts = "".join(f", {count:,} {status}" for status, count in trials["status"][~batches].value_counts().items())
+    draws = f"; {trials['draws'].sum():,} draws of failure studies" * bool(batches.any())
+    print(f"{(~batches).sum():,} trials stored{counts}{draws}.")
     faults = trials[trials["status"].isin(FAULT_STATUSES)].drop_duplicates(["method", "message"])
     for row in faults.head(_SHOWN_FAULTS).itertuples():
         print(f"  {row.status}: {row.method} at n = {row.n}: {row.message}")
