@@ -64,8 +64,13 @@ class Throughput(common.Benchmark):
     @tracked("ratio")
     def track_two_workers_over_one(self) -> float:
         grid = {"method": "structured-inverse", "n": sized(12_000, 8)}
-        one, two = (self._seconds_per_unit({"repeats": sized(16, 2) * k, "grid": grid}, k) for k in (1, 2))
-        return two / one
+        # The least of several turns, since a virtual core's speed changes with the host's load.
+        turns = [
+            [self._seconds_per_unit({"repeats": sized(12, 2) * k, "grid": grid}, k) for k in (1, 2)]
+            for _ in range(sized(6, 1))
+        ]
+        one, two = np.min(turns, axis=0)
+        return float(two / one)
 
     @tracked("ratio")
     def track_failure_draw_over_bare_loop(self) -> float:
