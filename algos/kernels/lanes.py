@@ -7,7 +7,7 @@ from algos.kernels.vector import LANES, Memory, Value, Variable, constant
 # Products of reduced values that a 64-bit sum takes between two folds.
 TERMS_PER_FOLD = 8
 
-_LOW_WORD = 2**32 - 1
+LOW_WORD = 2**32 - 1
 _LOW_WORDS = [lane if lane % 2 == 0 else LANES + lane - 1 for lane in range(LANES)]
 _HIGH_WORDS = [word + 1 for word in _LOW_WORDS]
 
@@ -20,17 +20,17 @@ class Spread(NamedTuple):
 
     @staticmethod
     def of(x: Value) -> "Spread":
-        return Spread(x.view(64) & _LOW_WORD, x.view(64) >> 32)
+        return Spread(x.view(64) & LOW_WORD, x.view(64) >> 32)
 
     @staticmethod
     def load(memory: Memory, offset: Value | int) -> "Spread":
         """A second load, one word on, spares the shift. So one word past the vector must be readable."""
-        return Spread(memory.load(offset).view(64) & _LOW_WORD, memory.load(offset + 1).view(64) & _LOW_WORD)
+        return Spread(memory.load(offset).view(64) & LOW_WORD, memory.load(offset + 1).view(64) & LOW_WORD)
 
     @staticmethod
     def uniform(x: Value) -> "Spread":
         """For a vector whose lanes are all equal."""
-        even = x.view(64) & _LOW_WORD
+        even = x.view(64) & LOW_WORD
         return Spread(even, even)
 
     def times(self, other: "Spread") -> "Spread":
@@ -73,7 +73,7 @@ def montgomery(product: Spread, p: Value, p_inverse: Value) -> Value:
     inverse, modulus = Spread.uniform(p_inverse), Spread.uniform(p)
 
     def cancel_low_word(x: Value) -> Value:
-        return x - (((x & _LOW_WORD) * inverse.even) & _LOW_WORD) * modulus.even
+        return x - (((x & LOW_WORD) * inverse.even) & LOW_WORD) * modulus.even
 
     return Spread(cancel_low_word(product.even), cancel_low_word(product.odd)).high_words() + p
 

@@ -5,7 +5,7 @@ Rows are given as a flat array and an offset.
 
 from algos.kernels import Array
 from algos.kernels.compiler import routine
-from algos.kernels.lanes import TERMS_PER_FOLD, Factor, Spread, Sum, normalise, trim
+from algos.kernels.lanes import LOW_WORD, TERMS_PER_FOLD, Factor, Spread, Sum, normalise, trim
 from algos.kernels.rings import Narrow, Ring, Wide, add, by_ring, multiply, reduce_double_word, reduce_word
 from algos.kernels.vector import LANES, Memory, Value, Variable, constant, emitted, loop, strips
 
@@ -13,6 +13,8 @@ _TILE_ROWS = 4
 # Products below 2^124 that fit 128 bits, with room for one reduced value.
 _WIDE_TERMS = 16
 _WIDE_TILE = 4
+# Below this, products fit 64-bit lanes with room for a sum, so a wide ring still runs on vectors.
+HALF_WORD_LIMIT = 2**31
 
 
 def _reduce_sum(ring: Narrow, total: Sum) -> Value:
@@ -31,6 +33,36 @@ def _add_multiple_narrow(
     for offset, count in strips(length):
         total = target.load(target_at + offset, count) + factor.times(source.load(source_at + offset, count), p)
         target.store(target_at + offset, normalise(total, p), count)
+
+
+def _half_word_product(x: Value, y: Value) -> Value:
+    """Of the low halves of 64-bit lanes, which is one instruction."""
+    return (x & LOW_WORD) * (x.like(y) & LOW_WORD)
+
+
+def _times_half_word(x: Value, factor: Value, quotient: Value, p: Value) -> Value:
+    """Shoup's product on 64-bit lanes: x factor, in [0, 2p)."""
+    return _half_word_product(x, factor) - _half_word_product(_half_word_product(x, quotient) >> 32, p)
+
+
+@emitted
+def _add_multiple_half_words(
+    ring: Wide, target: Memory, target_at: Value, scale: Value, source: Memory, source_at: Value, length: Value
+) -> None:
+    quotient = scale * ring.reciprocal >> 32
+    for offset, count in strips(length):
+        product = _times_half_word(source.load(source_at + offset, count), scale, quotient, ring.p)
+        target.store(target_at + offset, normalise(product + target.load(target_at + offset, count), ring.p), count)
+
+
+@routine
+def _add_multiple_wide(
+    ring: Wide, target: Array, target_at: int, scale: int, source: Array, source_at: int, length: int
+) -> None:
+    if ring.p < HALF_WORD_LIMIT:
+        _add_multiple_half_words(ring, target, target_at, scale, source, source_at, length)
+    else:
+        _add_multiple_scalar(ring, target, target_at, scale, source, source_at, length)
 
 
 @routine
@@ -98,7 +130,34 @@ def _add_combinations_narrow(
 
 
 @emitted
-def _add_combinations_wide(
+def _add_combinations_half_words(
+    ring: Wide, target: Memory, target_at: Memory, targets: Value, factors: Memory,
+    source: Memory, source_at: Memory, sources: Value, length: Value,
+) -> None:  # fmt: skip
+    p, tiled = ring.p, targets & -_TILE_ROWS
+    carry = trim(reduce_word(ring, constant(2**32)), p)
+
+    def tile(first: Value, height: int, offset: Value, count: Value | None) -> None:
+        places = [target + (target_at[first + i] + offset) for i in range(height)]
+        sums = [Variable(place.load(0, count)) for place in places]
+        for j in loop(0, sources):
+            x = source.load(source_at[j] + offset, count)
+            for i, total in enumerate(sums):
+                total.value = trim(total.value + _half_word_product(x, factors.row(first + i)[j]), p << 32)
+        for place, total in zip(places, sums, strict=True):
+            high = _times_half_word(total.value >> 32, carry, carry * ring.reciprocal >> 32, p)
+            low = _times_half_word(total.value, constant(1), ring.reciprocal >> 32, p)
+            place.store(0, normalise(high + low, p), count)
+
+    for offset, count in strips(length):
+        for first in loop(0, tiled, _TILE_ROWS):
+            tile(first, _TILE_ROWS, offset, count)
+        for first in loop(tiled, targets):
+            tile(first, 1, offset, count)
+
+
+@emitted
+def _add_combinations_words(
     ring: Wide, target: Memory, target_at: Memory, targets: Value, factors: Memory,
     source: Memory, source_at: Memory, sources: Value, length: Value,
 ) -> None:  # fmt: skip
@@ -126,6 +185,17 @@ def _add_combinations_wide(
 
 
 @routine
+def _add_combinations_wide(
+    ring: Wide, target: Array, target_at: Array, targets: int, factors: Array,
+    source: Array, source_at: Array, sources: int, length: int,
+) -> None:  # fmt: skip
+    if ring.p < HALF_WORD_LIMIT:
+        _add_combinations_half_words(ring, target, target_at, targets, factors, source, source_at, sources, length)
+    else:
+        _add_combinations_words(ring, target, target_at, targets, factors, source, source_at, sources, length)
+
+
+@routine
 def _add_combinations_scalar(
     ring: Ring, target: Array, target_at: Array, targets: int, factors: Array,
     source: Array, source_at: Array, sources: int, length: int,
@@ -136,7 +206,7 @@ def _add_combinations_scalar(
 
 
 # target row += scale * source row
-add_multiple = by_ring(_add_multiple_narrow, _add_multiple_scalar, _add_multiple_scalar)
+add_multiple = by_ring(_add_multiple_narrow, _add_multiple_wide, _add_multiple_scalar)
 dot = by_ring(_dot_narrow, _dot_wide, _dot_scalar)
 # target row i += sum over j of factors[i, j] * source row j; the rows start at target_at[i] and source_at[j]
 add_combinations = by_ring(_add_combinations_narrow, _add_combinations_wide, _add_combinations_scalar)

@@ -16,6 +16,7 @@ from algos.errors import InputError
 from algos.fields import Field
 from algos.fields.residues import OwnRoots
 from algos.fields.transform import points_for
+from algos.kernels.rows import HALF_WORD_LIMIT
 from algos.polymat.determinant import MAX_EVALUATED_SIZE
 from algos.structured.base import Structured
 from algos.structured.blocked import work_per_vector
@@ -46,7 +47,7 @@ def _field_kind(field: Field, n: int) -> tuple[str, int]:
         return "extension", len(residues.channels)
     if isinstance(residues, OwnRoots):
         return "own-roots", 1
-    return "narrow" if field.dtype().itemsize == 4 else "wide", len(residues.channels)
+    return "narrow" if field.order < HALF_WORD_LIMIT else "wide", len(residues.channels)
 
 
 def describe(matrix: Structured) -> Problem:

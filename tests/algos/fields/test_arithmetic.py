@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from algos.fields import enlarge, finite_field
+from algos.fields import IntegersModulo, enlarge, finite_field
 from tests.oracles import FIELDS, Oracle
 
 # Also the largest primes of each word size, and extensions too large for tables.
-ORDERS = [*FIELDS, 2**30 - 35, 2**30 + 3, 2**62 - 57, 2**40, 1000003**3]
+ORDERS = [*FIELDS, 2**30 - 35, 2**30 + 3, 2**31 + 11, 2**62 - 57, 2**40, 1000003**3]
 
 
 @pytest.mark.parametrize("q", ORDERS)
@@ -25,6 +25,16 @@ def test_operations_agree_with_flint(q):
         assert ours.tolist() == oracle.integers(theirs).tolist()
     assert oracle.element(field.invert(q - 1)) * oracle.element(q - 1) == oracle.one
     assert field.determinant(x[:, :7]) == oracle.determinant(x[:, :7])
+
+
+@pytest.mark.parametrize(("prime", "exponent"), [(2, 29), (2, 30), (3, 19), (2**31 - 1, 1), (2, 31), (2, 61)])
+def test_products_at_the_edges_of_each_word_size(prime, exponent):
+    ring = IntegersModulo(prime, exponent)
+    x, y = ring.random(np.random.default_rng(exponent), 2, 39, 39)
+    x[0] = y[:, 0] = y[1] = ring.order - 1
+    exact_x, exact_y = x.astype(object), y.astype(object)
+    assert ring.matmul(x, y).tolist() == (exact_x @ exact_y % ring.order).tolist()
+    assert ring.scale(x[0, 0], y).tolist() == (-exact_y % ring.order).tolist()
 
 
 @pytest.mark.parametrize("q", [2, 998244353, 2**61 - 1, 3**5])
