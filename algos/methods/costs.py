@@ -81,7 +81,7 @@ def _reconstruction(problem: Problem, m: int, terms: int) -> dict[str, float]:
         "basis-transforms": terms * m * m * levels * problem.channels,
         "basis-products": terms * m**3 * levels * problem.channels,
         "determinant-points": problem.n * (m**3 if evaluated else 0),
-        "determinant-kernels": 0 if evaluated else problem.n * m * m * levels * problem.channels,
+        "determinant-kernels": 0 if evaluated else problem.n * m * m * log2(terms) * problem.channels,
     }
 
 

@@ -9,7 +9,7 @@ from algos.polymat.approximant import approximant_basis
 from algos.polymat.arithmetic import product, row_degrees, scalar_product, trim
 
 # Evaluation costs n m^3 with a small constant, and a kernel basis n m^2 with a large one.
-MAX_EVALUATED_SIZE = 72
+MAX_EVALUATED_SIZE = 48
 
 
 def determinant(field: Field, matrix: Array) -> Array:
