@@ -114,6 +114,8 @@ def _outcomes(duel: Duel) -> Iterator[Keys]:
             "outcome": outcome,
             "faster_below": faster,
             "faster_above": None if is_open else faster,
+            "sure_n_min": int(duel.sizes[sure[0]]),
+            "sure_n_max": int(duel.sizes[sure[-1]]),
             **_extrapolation(duel),
         }
     for k, (i, j) in enumerate(changes):
@@ -129,7 +131,8 @@ def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
     """One row for each crossing of each pair of methods, with its n and a 95% interval.
 
     A pair with no crossing has one row, whose outcome is "none in this range" or "undecided". Only such a
-    row may have an `extrapolated_n`. `last_ratio` is the first method's time over the second's at `n_max`.
+    row may have an `extrapolated_n`, and `sure_n_min` and `sure_n_max`: the first and last size at which
+    `faster_below` surely leads. `last_ratio` is the first method's time over the second's at `n_max`.
     Pairs come from crossover searches, and from timing grids where they share sizes.
     """
     rows = []
@@ -143,7 +146,7 @@ def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
         rows += [duel.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(duel)]
     results = [
         "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
-        "last_ratio", "last_ratio_low", "last_ratio_high",
+        "last_ratio", "last_ratio_low", "last_ratio_high", "sure_n_min", "sure_n_max",
         "extrapolated_n", "extrapolated_n_low", "extrapolated_n_high",
     ]  # fmt: skip
     return table(rows, [*_KEYS, *results])

@@ -97,14 +97,20 @@ def _overtaking(row: Keys) -> str:
     extent = f"from n = {count(row['n_min'])} to {count(row['n_max'])}"
     if row["outcome"] == "crossing":
         return f"{row['faster_above']} is faster from n = {interval(row, 'n', 0)}"
-    if row["outcome"] == "undecided":
+    if pd.isna(row["sure_n_min"]):
         return f"undecided {extent}"
+    first, last = count(row["sure_n_min"]), count(row["sure_n_max"])
+    sure = f"{row['faster_below']} is faster " + (f"at n = {first}" if first == last else f"from n = {first} to {last}")
+    if row["outcome"] == "undecided":
+        return f"{sure}, and the rest {extent} is undecided"
     far = (
         f" (extrapolated, they would cross at n = {count(row['extrapolated_n'])})"
         if pd.notna(row["extrapolated_n"])
         else ""
     )
-    return f"no crossing {extent}, where {row['faster_below']} is faster{far}"
+    if (row["sure_n_min"], row["sure_n_max"]) == (row["n_min"], row["n_max"]):
+        return f"{sure}, the whole range{far}"
+    return f"{sure}, and no crossing shows {extent}{far}"
 
 
 def _crossovers(results: Analyses) -> Iterator[str]:

@@ -38,6 +38,12 @@ def test_no_crossing_is_said_and_an_extrapolation_is_marked():
     assert found["extrapolated_n"] == pytest.approx(20_000, rel=0.15)
 
 
+def test_a_lead_is_reported_only_where_it_is_sure():
+    (found,) = duels(lambda n: 3 if n > 1000 else 0.99, noise=0.05).to_dict("records")
+    assert found["outcome"] != "crossing" and found["faster_below"] == "bsgs"
+    assert (found["sure_n_min"], found["sure_n_max"]) == (1024, 4096)
+
+
 def test_equal_methods_are_not_said_to_cross():
     assert (duels(lambda n: 1, 60)["outcome"] == "crossing").mean() <= 0.05
 
