@@ -3,7 +3,7 @@
 from algos.kernels import Array
 from algos.kernels.buffers import scratch
 from algos.kernels.compiler import kernel
-from algos.kernels.lanes import Factor, Spread, normalise, trim
+from algos.kernels.lanes import LOW_WORD, Factor, Spread, normalise, trim
 from algos.kernels.vector import LANES, Memory, Value, Variable, emitted, loop, strips
 
 _CHUNK = 512
@@ -58,7 +58,7 @@ def _sum_wide(result: Memory, at: Value, length: Value, digits: Memory, places: 
         total = Variable(p & 0)
         for i in loop(0, places.row_length):
             digit = digits.load(i * _CHUNK + offset).resize(64)
-            quotient = digit * (places.row(1)[i].splat(64) & (2**32 - 1)) >> 32
+            quotient = digit * (places.row(1)[i].splat(64) & LOW_WORD) >> 32
             total.value = trim(total.value + digit * places[i] - quotient * p, p + p)
         result.store(at + offset, trim(total.value, p).resize(result.bits), count)
 

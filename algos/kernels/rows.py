@@ -3,6 +3,8 @@
 Rows are given as a flat array and an offset.
 """
 
+from collections.abc import Callable
+
 from algos.kernels import Array
 from algos.kernels.compiler import routine
 from algos.kernels.lanes import LOW_WORD, TERMS_PER_FOLD, Factor, Spread, Sum, normalise, trim
@@ -102,12 +104,22 @@ def _dot_scalar(ring: Ring, x: Array, x_at: int, y: Array, y_at: int, length: in
     return total
 
 
+def _cover_with_tiles(tile: Callable[[Value, int, Value, Value | None], None], rows: Value, length: Value) -> None:
+    """Call tile(first row, height, offset, count) on each strip of the rows, several rows at a time."""
+    tiled = rows & -_TILE_ROWS
+    for offset, count in strips(length):
+        for first in loop(0, tiled, _TILE_ROWS):
+            tile(first, _TILE_ROWS, offset, count)
+        for first in loop(tiled, rows):
+            tile(first, 1, offset, count)
+
+
 @emitted
 def _add_combinations_narrow(
     ring: Narrow, target: Memory, target_at: Memory, targets: Value, factors: Memory,
     source: Memory, source_at: Memory, sources: Value, length: Value,
 ) -> None:  # fmt: skip
-    p, tiled = ring.p.splat(), targets & -_TILE_ROWS
+    p = ring.p.splat()
 
     def tile(first: Value, height: int, offset: Value, count: Value | None) -> None:
         sums = [Sum() for _ in range(height)]
@@ -122,11 +134,7 @@ def _add_combinations_narrow(
             place = target + (target_at[first + i] + offset)
             place.store(0, trim(place.load(0, count) + _reduce_sum(ring, total), p), count)
 
-    for offset, count in strips(length):
-        for first in loop(0, tiled, _TILE_ROWS):
-            tile(first, _TILE_ROWS, offset, count)
-        for first in loop(tiled, targets):
-            tile(first, 1, offset, count)
+    _cover_with_tiles(tile, targets, length)
 
 
 @emitted
@@ -134,7 +142,7 @@ def _add_combinations_half_words(
     ring: Wide, target: Memory, target_at: Memory, targets: Value, factors: Memory,
     source: Memory, source_at: Memory, sources: Value, length: Value,
 ) -> None:  # fmt: skip
-    p, tiled = ring.p, targets & -_TILE_ROWS
+    p = ring.p
     carry = trim(reduce_word(ring, constant(2**32)), p)
 
     def tile(first: Value, height: int, offset: Value, count: Value | None) -> None:
@@ -149,11 +157,7 @@ def _add_combinations_half_words(
             low = _times_half_word(total.value, constant(1), ring.reciprocal >> 32, p)
             place.store(0, normalise(high + low, p), count)
 
-    for offset, count in strips(length):
-        for first in loop(0, tiled, _TILE_ROWS):
-            tile(first, _TILE_ROWS, offset, count)
-        for first in loop(tiled, targets):
-            tile(first, 1, offset, count)
+    _cover_with_tiles(tile, targets, length)
 
 
 @emitted
