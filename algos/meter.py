@@ -30,7 +30,26 @@ _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 @contextmanager
 def measure(progress: Progress | None = None) -> Iterator[Meter]:
-    """Record the stages run in this block. `progress(stage, done, total)` follows long loops."""
+    """Record the time and the operations of each stage that runs in a `with` block.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        It is called as `progress(stage, done, total)` during long loops.
+
+    Yields
+    ------
+    Meter
+        Its dictionaries `seconds` and `operations` fill up by stage.
+
+    Examples
+    --------
+    >>> import algos
+    >>> with measure() as meter:
+    ...     _ = algos.charpoly(algos.toeplitz([1, 2, 3], field=101), "dense-krylov")
+    >>> list(meter.seconds)
+    ['expansion', 'elimination']
+    """
     meter = Meter(progress)
     token = _meter.set(meter)
     try:
@@ -46,7 +65,7 @@ def count(multiplications: int) -> None:
 
 
 def follower() -> Callable[[int, int], None]:
-    """A function of (done, total) that tells the listener, if any, how far the current stage is."""
+    """Return a function of (done, total) that tells the listener, if any, how far the current stage is."""
     meter = _meter.get()
     if meter is None or meter._progress is None:
         return lambda done, total: None

@@ -1,11 +1,16 @@
 """What the paper predicts: its choices of m, r and s, its exponents, and its failure bound.
 
 Karpman, Pernet, Signargout and Villard, "Computing the Characteristic Polynomial of Generic Toeplitz-like
-and Hankel-like Matrices", ISSAC 2021. Costs are upper bounds, up to logarithms. `omega` is the exponent of
-matrix multiplication, which is 3 for the code in this package.
+and Hankel-like Matrices", ISSAC 2021. Costs are upper bounds, up to logarithms, and are read from each method's
+description. `omega` is the exponent of matrix multiplication, which is 3 for the code in this package.
 """
 
-from math import ceil, sqrt
+from collections.abc import Mapping
+from math import ceil
+
+from algos.methods import bsgs, reconstruction
+from algos.methods.description import Bound
+from algos.methods.registry import METHODS
 
 __all__ = [
     "OMEGA",
@@ -22,41 +27,114 @@ __all__ = [
 
 OMEGA = 3.0
 
-_SECOND_ALGORITHM = ("structured-inverse", "structured-inverse-dc")
 
-# The exponents of n, alpha and m in one term of a cost.
-Monomial = tuple[float, float, float]
+def _bounds(method: str, structure: str, omega: float) -> Mapping[str, Bound]:
+    return METHODS[method].stages(structure, omega) if method in METHODS else {}
 
 
 def series_terms(n: int, m: int) -> int:
-    """
+    """Return the number of terms of the series that the paper computes.
+
+    Parameters
+    ----------
+    n : int
+        The size of the matrix.
+    m : int
+        The block size.
+
+    Returns
+    -------
+    int
+        The number 2 ceil(n/m) + 1.
+
+    Examples
+    --------
     >>> series_terms(14, 5)
     7
     """
-    return 2 * -(-n // m) + 1
+    return reconstruction.series_terms(n, m)
 
 
 def block_size_exponents(
     method: str, structure: str, omega: float = OMEGA, *, large_alpha: bool = False
 ) -> tuple[float, float] | None:
-    """(a, b) such that the paper takes m = n^a alpha^b. None for a baseline."""
-    if method == "bsgs":
-        return (3 - omega) / (5 - omega), 2 / (5 - omega)
-    if method not in _SECOND_ALGORITHM:
-        return None
-    if structure == "toeplitz-like":
-        return (1 / 2, (omega - 2) / 2) if large_alpha else (1 / omega, (omega - 1) / omega)
-    return (1 / 2, 1 / 2) if large_alpha else (1 / omega, 2 / omega)
+    """Return the exponents of n and alpha in the paper's choice of m.
+
+    Parameters
+    ----------
+    method : str
+        The name of a method.
+    structure : str
+        The class of the matrix, as in `Matrix.structure`.
+    omega : float
+        The exponent of matrix multiplication.
+    large_alpha : bool
+        Whether the second case of the paper's corollaries applies; see `is_large_alpha`.
+
+    Returns
+    -------
+    tuple of float or None
+        The pair (a, b) such that m = n^a alpha^b, or None for a baseline.
+
+    Examples
+    --------
+    >>> block_size_exponents("bsgs", "toeplitz-like")
+    (0.0, 1.0)
+    """
+    growth = METHODS[method].block_growth if method in METHODS else None
+    return growth(structure, omega, large_alpha) if growth else None
 
 
 def is_large_alpha(structure: str, n: int, alpha: int, omega: float = OMEGA) -> bool:
-    """Whether the second case of the second algorithm's corollary applies."""
+    """Tell whether the second case of the second algorithm's corollaries applies.
+
+    Parameters
+    ----------
+    structure : str
+        The class of the matrix, as in `Matrix.structure`.
+    n : int
+        The size of the matrix.
+    alpha : int
+        The displacement rank.
+    omega : float
+        The exponent of matrix multiplication.
+
+    Returns
+    -------
+    bool
+        True if alpha is so large that expanding the corner outweighs the determinant.
+
+    Examples
+    --------
+    >>> is_large_alpha("toeplitz-like", 4096, 2)
+    False
+    """
     return bool(alpha > n ** ((omega - 2) / (4 * omega - omega**2 - 2 if structure == "toeplitz-like" else 4 - omega)))
 
 
 def block_size(method: str, structure: str, n: int, alpha: int, omega: float = OMEGA) -> int | None:
-    """The paper's m, kept within 1..n.
+    """Return the paper's choice of m.
 
+    Parameters
+    ----------
+    method : str
+        The name of a method.
+    structure : str
+        The class of the matrix, as in `Matrix.structure`.
+    n : int
+        The size of the matrix.
+    alpha : int
+        The displacement rank.
+    omega : float
+        The exponent of matrix multiplication.
+
+    Returns
+    -------
+    int or None
+        The block size, kept between 1 and n, or None for a baseline.
+
+    Examples
+    --------
     >>> block_size("structured-inverse", "toeplitz-like", 4096, 8)
     64
     """
@@ -67,37 +145,53 @@ def block_size(method: str, structure: str, n: int, alpha: int, omega: float = O
 
 
 def steps(n: int, m: int, *, even: bool = False) -> tuple[int, int]:
-    """The baby and giant steps (r, s). The paper's r = s can fall short of the series, so s is rounded up.
+    """Return the paper's numbers of baby steps and giant steps.
 
+    Parameters
+    ----------
+    n : int
+        The size of the matrix.
+    m : int
+        The block size.
+    even : bool
+        Whether r must be even, as for a Hankel-like matrix.
+
+    Returns
+    -------
+    tuple of int
+        The pair (r, s). The paper's r = s can fall short of the series, so s is rounded up.
+
+    Examples
+    --------
     >>> steps(16, 2)
     (4, 5)
     """
-    r = ceil(sqrt(2 * n / m))
-    r += r % 2 if even else 0
-    return r, -(-series_terms(n, m) // r)
+    return bsgs.paper_steps(n, m, even)
 
 
-def stage_costs(method: str, structure: str, omega: float = OMEGA) -> dict[str, Monomial]:
-    """The bound on each stage. For `bsgs` it takes r = s, and alpha <= m <= alpha r."""
-    reconstruction = dict.fromkeys(("basis", "determinant", "invariant"), (1.0, 0.0, omega - 1))
-    inversion = omega - 1 if structure == "toeplitz-like" else 2
-    if method == "bsgs":
-        return {
-            "baby-steps": (1.5, omega - 2, 0.5),
-            "power": ((omega + 1) / 2, omega - 1, (1 - omega) / 2),
-            "giant-steps": (2, 1, omega - 3),
-            "product": ((omega + 1) / 2, 0, (omega - 1) / 2),
-            **reconstruction,
-        }
-    if method in _SECOND_ALGORITHM:
-        return {"sequence": (2, inversion, -1), "corner": (1, 1, 1), **reconstruction}
-    if method in ("wiedemann", "block-wiedemann"):
-        return {"sequence": (2, 1, 0)}
-    if method == "interpolation":
-        return {"determinants": (2, inversion, 0)}
-    if method in ("dense-hessenberg", "dense-krylov", "flint"):
-        return {"elimination": (3, 0, 0)}
-    return {}
+def stage_costs(method: str, structure: str, omega: float = OMEGA) -> dict[str, tuple[float, float, float]]:
+    """Return the bound on each stage of a method.
+
+    Parameters
+    ----------
+    method : str
+        The name of a method.
+    structure : str
+        The class of the matrix, as in `Matrix.structure`.
+    omega : float
+        The exponent of matrix multiplication.
+
+    Returns
+    -------
+    dict
+        For each stage, the exponents of n, alpha and m. The first algorithm's take r = s and alpha <= m <= alpha r.
+
+    Examples
+    --------
+    >>> stage_costs("structured-inverse", "hankel-like")["sequence"]
+    (2, 2, -1)
+    """
+    return {stage: (bound.n, bound.alpha, bound.m) for stage, bound in _bounds(method, structure, omega).items()}
 
 
 def exponent(
@@ -110,41 +204,106 @@ def exponent(
     omega: float = OMEGA,
     large_alpha: bool = False,
 ) -> float | None:
-    """The predicted exponent of the cost in "n", "alpha" or "m"; None where the paper has none.
+    """Return the predicted exponent of a cost.
 
-    m follows the paper's choice, or is n^m_exponent (0 for a constant m).
+    Parameters
+    ----------
+    method : str
+        The name of a method.
+    structure : str
+        The class of the matrix, as in `Matrix.structure`.
+    variable : {"n", "alpha", "m"}
+        The quantity in which the cost grows.
+    stage : str
+        The name of a stage, or "total".
+    m_exponent : float, optional
+        The block size is n to this power, so 0 means a constant m. Without it, m follows the paper's choice.
+    omega : float
+        The exponent of matrix multiplication.
+    large_alpha : bool
+        Whether the second case of the paper's corollaries applies; see `is_large_alpha`.
 
+    Returns
+    -------
+    float or None
+        The exponent, or None if there is no prediction.
+
+    Raises
+    ------
+    ValueError
+        If the variable is none of the three.
+
+    Examples
+    --------
     >>> round(exponent("structured-inverse", "toeplitz-like", "n", omega=2.373), 3)
     1.579
     >>> round(exponent("bsgs", "hankel-like", "n", omega=2.373), 3)
     1.85
     """
-    costs = stage_costs(method, structure, omega)
-    terms = list(costs.values()) if stage == "total" else [costs[stage]] if stage in costs else []
-    if not terms:
+    bounds = _bounds(method, structure, omega)
+    if not bounds or (stage != "total" and stage not in bounds):
         return None
     if variable == "m":
-        # A total falls and then rises with m.
-        return None if stage == "total" else terms[0][2]
-    chosen = block_size_exponents(method, structure, omega, large_alpha=large_alpha) or (0, 0)
-    growth = chosen if m_exponent is None else (m_exponent, 0)
-    if m_exponent is None and stage == "total" and method in _SECOND_ALGORITHM:
-        terms = [costs["sequence"]]  # the paper's m balances the others against it
+        # A total falls and then rises with m, so it has no one exponent.
+        return None if stage == "total" else bounds[stage].m
+    if m_exponent is None:
+        growth = block_size_exponents(method, structure, omega, large_alpha=large_alpha) or (0, 0)
+        if stage == "total":
+            stage = METHODS[method].leading_stage or stage
+    else:
+        growth = (m_exponent, 0)
     axis = ("n", "alpha").index(variable)
-    return float(max(term[axis] + term[2] * growth[axis] for term in terms))
+    terms = bounds.values() if stage == "total" else [bounds[stage]]
+    return float(max(term[axis] + term.m * growth[axis] for term in terms))
 
 
 def log_power(method: str, stage: str = "total") -> int:
-    """The power of log n that the bounds hide, for this package's code: one for a transform, one for a recursion."""
-    if stage in ("product", "elimination", "expansion", "newton", "interpolation"):
+    """Return the power of log n that a bound hides, for this package's code.
+
+    Parameters
+    ----------
+    method : str
+        The name of a method.
+    stage : str
+        The name of a stage, or "total".
+
+    Returns
+    -------
+    int
+        The power. A transform brings one logarithm, and a recursion one more.
+
+    Examples
+    --------
+    >>> log_power("structured-inverse-dc")
+    2
+    """
+    if method not in METHODS:
         return 0
-    if stage in ("basis", "determinants", "inverse", "invariant"):
-        return 2
-    if method in ("structured-inverse-dc", "interpolation") and stage in ("total", "sequence"):
-        return 2
-    return int(method in ("auto", "bsgs", "wiedemann", "block-wiedemann", "power-sums", *_SECOND_ALGORITHM))
+    description = METHODS[method]
+    for owner in (description, *description.delegates):
+        if bound := owner.stages("toeplitz-like", OMEGA).get(stage):
+            return bound.logs
+    return description.logs
 
 
 def failure_bound(n: int, q: int) -> float:
-    """On the probability that `bsgs` misses the minimal polynomial. It says nothing once it reaches 1."""
-    return (n * n + 3 * n) / q
+    """Return the paper's bound on the probability that its first algorithm misses the minimal polynomial.
+
+    Parameters
+    ----------
+    n : int
+        The size of the matrix.
+    q : int
+        The order of the field.
+
+    Returns
+    -------
+    float
+        The bound (n^2 + 3n) / q. It says nothing once it reaches 1.
+
+    Examples
+    --------
+    >>> failure_bound(10, 1000)
+    0.13
+    """
+    return bsgs.failure_bound(n, q)

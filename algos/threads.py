@@ -15,7 +15,7 @@ MIN_SHARED_WORK = 400_000
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-_team: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("team", default=None)
+_pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
@@ -25,16 +25,16 @@ def using(threads: int) -> Iterator[None]:
         yield
         return
     with ThreadPoolExecutor(threads - 1, thread_name_prefix="algos") as pool:
-        token = _team.set((pool, threads))
+        token = _pool.set((pool, threads))
         try:
             yield
         finally:
-            _team.reset(token)
+            _pool.reset(token)
 
 
 def available() -> int:
-    team = _team.get()
-    return team[1] if team else 1
+    shared = _pool.get()
+    return shared[1] if shared else 1
 
 
 def ranges(size: int, parts: int) -> list[tuple[int, int]]:
@@ -44,10 +44,10 @@ def ranges(size: int, parts: int) -> list[tuple[int, int]]:
 
 def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """Map in parallel. Each call runs on one thread, and its multiplications go to the caller's meter."""
-    team = _team.get()
-    if team is None or len(items) < 2:
+    shared = _pool.get()
+    if shared is None or len(items) < 2:
         return [function(item) for item in items]
-    pool, threads = team
+    pool, threads = shared
 
     def run_share(start: int, stop: int) -> tuple[list[Outcome], int]:
         with meter.measure() as share:
@@ -56,11 +56,11 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
 
     own, *others = ranges(len(items), threads)
     futures = [pool.submit(run_share, *bounds) for bounds in others]
-    token = _team.set(None)
+    token = _pool.set(None)
     try:
         outcomes = [function(item) for item in items[: own[1]]]
     finally:
-        _team.reset(token)
+        _pool.reset(token)
     for future in futures:
         more, multiplications = future.result()
         outcomes += more
@@ -71,12 +71,12 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
 def spread(kernel: Callable[..., None], size: int, multiplications: int, *arguments: Any) -> None:
     """Run `kernel(*arguments, start, stop)` over range(size), and count its multiplications."""
     meter.count(multiplications)
-    team = _team.get()
-    if team is None or multiplications < MIN_SHARED_WORK:
+    shared = _pool.get()
+    if shared is None or multiplications < MIN_SHARED_WORK:
         kernel(*arguments, 0, size)
         return
-    own, *others = ranges(size, team[1])
-    futures = [team[0].submit(kernel, *arguments, *bounds) for bounds in others]
+    own, *others = ranges(size, shared[1])
+    futures = [shared[0].submit(kernel, *arguments, *bounds) for bounds in others]
     kernel(*arguments, *own)
     for future in futures:
         future.result()

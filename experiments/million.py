@@ -13,7 +13,8 @@ import numpy as np
 
 import algos
 from algos import lab
-from harness.trial import provenance
+from harness.trial import fingerprints, provenance
+from harness.trial.spec import Trial
 
 PRIME = 998244353
 
@@ -33,7 +34,8 @@ def measure(n: int) -> dict[str, Any]:
         "n": n, "field": PRIME, "threads": 2, "route": result.route, "certified": result.certified,
         **result.parameters, "wall_seconds": seconds, "stage_seconds": meter.seconds, "peak_bytes": peak,
         "point": point, "value": int(result.to_flint()(point)), "determinant": determinant,
-        **provenance.columns(None),
+        "code": fingerprints.of_trial(Trial("timing", "auto", "toeplitz", PRIME, 2, n), {}).code,
+        "cpu": provenance.cpu(), "libraries": provenance.libraries(),
     }  # fmt: skip
 
 

@@ -9,7 +9,8 @@ class HarnessError(Exception):
 
 
 def unknown(what: str, given: object, allowed: Iterable[str]) -> str:
-    """
+    """Say that a word is unknown, and which are allowed.
+
     >>> unknown("key", "metod", ["method", "n"])
     "unknown key 'metod'. Did you mean 'method'? Allowed: method, n"
     """

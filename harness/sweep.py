@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache, partial
 from pathlib import Path
@@ -17,12 +17,12 @@ from harness.cluster import connect
 from harness.cluster.dispatch import Dispatcher
 from harness.experiment.loading import Loaded, Source, load_experiment
 from harness.plan import Plan
+from harness.plan.disagreements import Answers, OraclePlan
 from harness.plan.ledger import Ledger
-from harness.plan.referee import Answers, RefereePlan
 from harness.plan.stages import plans
 from harness.store import reading, writing
-from harness.trial import provenance
-from harness.trial.spec import Row
+from harness.trial import fingerprints
+from harness.trial.spec import Trial
 
 _log = logging.getLogger("harness")
 
@@ -30,7 +30,8 @@ Connector = Callable[[], AbstractContextManager[Client]]
 
 
 def default_folder(name: str) -> Path:
-    """
+    """Return the folder of a run that names none.
+
     >>> default_folder("../My study").as_posix()
     'runs/My-study'
     """
@@ -42,28 +43,28 @@ def local_cluster(loaded: Loaded, workers: int | None) -> Connector:
     return partial(connect.local, connect.default_workers(threads) if workers is None else workers)
 
 
-def rows_of(table: pa.Table, *columns: str) -> Iterator[Row]:
-    for batch in table.select(list(dict.fromkeys(columns))).to_batches(10_000):
-        yield from batch.to_pylist()
-
-
 def _warn_of_other_code(stored: pa.Table, loaded: Loaded) -> None:
-    current = {provenance.columns(user_code)["code"] for user_code in (None, provenance.of_sources(loaded.sources))}
-    if set(stored["code"].drop_null().unique().to_pylist()) - current:
+    keys, changed = ["kind", "method", "family", "code"], set()
+    named = {method for grid in loaded.experiment.grids for method in grid.methods}
+    for row in stored.select(keys).group_by(keys).aggregate([]).to_pylist():
+        trial = Trial(row["kind"], row["method"], row["family"], field=0, alpha=0)
+        if trial.method in named and row["code"] not in (None, fingerprints.of_trial(trial, loaded.sources).code):
+            changed.add(trial.method)
+    if changed:
         _log.warning(
-            "this folder has trials from other code. They count as done, and no analysis pools them with new "
-            "ones. To measure everything with this code, choose another --out"
+            f"this folder has trials from other code of {', '.join(sorted(changed))}. They count as done, and no "
+            "analysis pools them with new ones. To measure everything with this code, choose another --out"
         )
 
 
 def execute(
     loaded: Loaded, folder: Path, cluster: Connector, follow: Callable[[Plan], None] = lambda plan: None
 ) -> None:
-    """The cluster starts only if there is something to do."""
+    """Run what the folder lacks of the experiment. The cluster starts only if there is something to do."""
     with writing.writer(folder, loaded.experiment.name, loaded.record()) as writer, ExitStack() as stack:
         _warn_of_other_code(writer.stored, loaded)
-        ledger, answers = Ledger(rows_of(writer.stored, *Ledger.COLUMNS)), Answers()
-        answers.add(rows_of(writer.stored, *Ledger.COLUMNS, *Answers.COLUMNS))
+        ledger, answers = Ledger(reading.to_rows(writer.stored, *Ledger.COLUMNS)), Answers()
+        answers.add(reading.to_rows(writer.stored, *Answers.COLUMNS))
 
         @cache
         def dispatcher() -> Dispatcher:
@@ -89,8 +90,8 @@ def execute(
             finish(plan)
         if answers.disputed:
             matrices = pa.array([matrix for matrix, _ in answers.disputed])
-            rows = reading.read_table(folder).filter(pc.field("matrix_id").isin(matrices)).to_pylist()
-            finish(RefereePlan(rows, answers.disputed))
+            rows = reading.to_rows(reading.read_table(folder).filter(pc.field("matrix_id").isin(matrices)))
+            finish(OraclePlan(rows, answers.disputed))
 
 
 def run(
@@ -100,11 +101,38 @@ def run(
     *,
     workers: int | None = None,
 ) -> pd.DataFrame:
-    """Run what `out` still lacks of an experiment, and give all the trials that it then holds.
+    """Run what a folder still lacks of an experiment.
 
-    `experiment` is a TOML file, a shipped study's name, or a mapping with the same keys. `out` defaults to
-    runs/NAME. Without a `client`, a local cluster of `workers` workers runs the trials; a caller's client is
-    left open. A wrong answer is logged as an error, and its row has the status "wrong".
+    A wrong answer is logged as an error, and its row has the status "wrong".
+
+    Parameters
+    ----------
+    experiment : path, str or mapping
+        A TOML file, the name of a shipped study, or a mapping with the same keys.
+    out : path, optional
+        The folder of the run. The default is runs/NAME.
+    client : distributed.Client, optional
+        The cluster that runs the trials, which is left open. Without it a local cluster is started.
+    workers : int, optional
+        The size of that local cluster. The default is one worker for each core.
+
+    Returns
+    -------
+    pandas.DataFrame
+        All the trials that the folder then holds.
+
+    Raises
+    ------
+    HarnessError
+        If the experiment is not valid, the folder cannot be written, or the cluster is lost.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     trials = run({"repeats": 1, "grid": {"method": "flint", "n": [4, 8]}}, folder, workers=1)
+    >>> list(trials["status"])
+    ['ok', 'ok']
     """
     loaded = load_experiment(experiment)
     folder = default_folder(loaded.experiment.name) if out is None else Path(out)

@@ -17,7 +17,7 @@ _FIELD = re.compile(r"(\d{1,40})(?:(?:\^|\*\*)(\d{1,3})([+-]\d{1,20})?)?")
 
 
 def read_bytes(path: Path | None, limit: int) -> bytes:
-    """From standard input if there is no path."""
+    """Read a file of at most `limit` bytes, or standard input if there is no path."""
     name = path or "standard input"
     try:
         too_large = path is not None and path.stat().st_size > limit
@@ -42,7 +42,7 @@ def _encoding(data: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
-    r"""With every line ending in a line feed alone.
+    r"""Decode a file in any usual encoding, and end every line with a line feed alone.
 
     >>> decode("n = 1\r\n".encode("utf-16"))
     'n = 1\n'
@@ -61,7 +61,8 @@ def decode(data: bytes) -> str:
 
 
 def field_order(text: str) -> int:
-    """
+    """Return the order of the field that the text names.
+
     >>> field_order("GF(2^8)"), field_order("2**31 - 1"), field_order("101")
     (256, 2147483647, 101)
     """

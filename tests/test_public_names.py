@@ -1,6 +1,7 @@
 """What a release promises. Names and trailing or keyword arguments may be added here, and none taken away."""
 
 import inspect
+import re
 
 import pytest
 
@@ -33,8 +34,9 @@ PUBLIC = {
         "describe_field": "field",
         "order": "A",
         "uncached": "A",
-        "cost_features": "A method m",
-        **dict.fromkeys(["METHODS", "BLOCK_METHODS", "MAX_SIZE", "MAX_DENSE_SIZE", "MAX_BLOCK_SIZE"]),
+        "cost_features": "A method m stage",
+        "describe_method": "name",
+        **dict.fromkeys(["Method", "METHODS", "BLOCK_METHODS", "MAX_SIZE", "MAX_DENSE_SIZE", "MAX_BLOCK_SIZE"]),
     },
     theory: {
         "series_terms": "n m",
@@ -116,3 +118,16 @@ def test_words_of_experiment_files():
         "symmetric banded-1 banded-5 banded-50 triangular nilpotent circulant zero-one strided paley low-rank-hankel "
         "identity cyclic-shift"
     )
+
+
+@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
+def test_every_function_documents_its_parameters_its_result_and_an_example(module):
+    for name in module.__all__:
+        if inspect.isfunction(function := getattr(module, name)):
+            text = inspect.getdoc(function)
+            section = text.partition("Parameters\n---")[2].partition("\n\n")[0]
+            documented = [
+                word for line in re.findall(r"^\w[\w, ]*", section, re.MULTILINE) for word in re.findall(r"\w+", line)
+            ]
+            assert documented == list(inspect.signature(function).parameters), name
+            assert re.search(r"(Returns|Yields)\n-", text) and ">>>" in text.partition("Examples\n-")[2], name

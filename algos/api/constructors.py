@@ -1,8 +1,4 @@
-"""The ways to build a `Matrix`.
-
-In each, `field` is a prime or a prime power below 2^62, or a galois field class. galois arrays bring their
-own field. With neither, the entries are integers.
-"""
+"""The ways to build a `Matrix`."""
 
 from collections.abc import Callable
 from math import isqrt
@@ -42,7 +38,7 @@ def _vector(domain: Domain, values: Any, name: str, length: int | None = None) -
 
 
 def _generators(domain: Domain, g: Any, h: Any) -> tuple[Array, Array]:
-    """With one generator column in each row."""
+    """Return G and H transposed, so that each row holds one generator column."""
     _refuse_if_too_long(g, "G")
     _refuse_if_too_long(h, "H")
     left, right = (x[:, None] if x.ndim == 1 else x for x in (domain.elements(g, "G"), domain.elements(h, "H")))
@@ -62,15 +58,36 @@ def _build(
 
 
 def _joined(first: Array, second: Array, corner: str) -> Array:
-    """Two vectors that share the corner entry, the last of one and the first of the other."""
+    """Join two vectors that share the corner entry, which is the last of one and the first of the other."""
     if len(first) and first[-1] != second[0]:
         raise InputError(f"the corner entry is given twice: {corner.format(first[-1], second[0])}")
     return np.concatenate([first, second[1:]])
 
 
 def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
-    """From the first column and the first row, as in SciPy. With no row the matrix is symmetric.
+    """Build a Toeplitz matrix from its first column and its first row, as in SciPy.
 
+    Parameters
+    ----------
+    column : array_like
+        The first column.
+    row : array_like, optional
+        The first row. Without it the matrix is symmetric.
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, the sizes do not fit, or the corner is given two values.
+
+    Examples
+    --------
     >>> toeplitz([1, 2, 3], [1, 4, 5], field=101).to_dense().tolist()
     [[1, 4, 5], [2, 1, 4], [3, 2, 1]]
     >>> toeplitz([1, 2], [9, 4], field=101)
@@ -89,8 +106,29 @@ def _hankel(field: Field, antidiagonals: Array) -> Structured:
 
 
 def hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix:
-    """From the first column and the last row, as in SciPy. With no last row it is zero below the antidiagonal.
+    """Build a Hankel matrix from its first column and its last row, as in SciPy.
 
+    Parameters
+    ----------
+    column : array_like
+        The first column.
+    last_row : array_like, optional
+        The last row. Without it the matrix is zero below its antidiagonal.
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, the sizes do not fit, or the corner is given two values.
+
+    Examples
+    --------
     >>> hankel([1, 2, 3], [3, 4, 5], field=101).to_dense().tolist()
     [[1, 2, 3], [2, 3, 4], [3, 4, 5]]
     """
@@ -105,7 +143,7 @@ def hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix:
 
 
 def _row_norm(left: Array, right: Array, column: Array | None = None) -> int:
-    """For Toeplitz-like and Hankel-like matrices, whose entries are partial inner products of generator columns."""
+    """Bound the row norms of a Toeplitz-like or Hankel-like matrix, whose entries are partial inner products."""
     entry = sum(integer.norm(g) * integer.norm(h) for g, h in zip(left, right, strict=True))
     return (entry + (1 if column is None else integer.norm(column))) * (isqrt(left.shape[1]) + 1)
 
@@ -115,7 +153,30 @@ def _toeplitz_like(field: Field, left: Array, right: Array) -> Structured:
 
 
 def toeplitz_like(G: Any, H: Any, field: Any = None) -> Matrix:
-    """The matrix with A - Z A Z^T = G H^T, for Z the down-shift."""
+    """Build the matrix with A - Z A Z^T = G H^T, where Z is the down-shift.
+
+    Parameters
+    ----------
+    G, H : array_like
+        The generators, both of shape (n, alpha).
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, or the shapes differ.
+
+    Examples
+    --------
+    >>> toeplitz_like([[1], [2]], [[3], [4]]).to_dense().tolist()
+    [[3, 4], [6, 11]]
+    """
     domain = domain_of(field, G, H)
     left, right = _generators(domain, G, H)
     return _build(domain, left.shape[1], _toeplitz_like, (left, right), _row_norm)
@@ -130,8 +191,7 @@ def _with_column(
     matrix = _build(domain, left.shape[1], recipe, operands, row_norm)
     if isinstance(matrix._core, integer.IntegerMatrix):
         # Each image checks the equation modulo its prime; enough of them check it over the integers.
-        for _ in matrix._core.images(5 * matrix._core.row_norm):
-            pass
+        matrix._core.check_images(5 * matrix._core.row_norm)
     return matrix
 
 
@@ -140,7 +200,33 @@ def _hankel_like(field: Field, left: Array, right: Array, column: Array) -> Stru
 
 
 def hankel_like(G: Any, H: Any, last_column: Any, field: Any = None) -> Matrix:
-    """The matrix with Z A - A Z^T = G H^T and this last column. Most G and H belong to no matrix, and are refused."""
+    """Build the matrix with Z A - A Z^T = G H^T and a given last column, where Z is the down-shift.
+
+    Parameters
+    ----------
+    G, H : array_like
+        The generators, both of shape (n, alpha).
+    last_column : array_like
+        The last column, which the generators leave open.
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, the sizes do not fit, or no matrix has these generators, as is true of
+        most G and H.
+
+    Examples
+    --------
+    >>> hankel_like([[0], [0]], [[0], [0]], [1, 2]).to_dense().tolist()
+    [[0, 1], [1, 2]]
+    """
     return _with_column(_hankel_like, _row_norm, G, H, last_column, "last_column", field)
 
 
@@ -149,18 +235,66 @@ def _toeplitz_plus_hankel_like(field: Field, left: Array, right: Array, column: 
 
 
 def _row_norm_of_sum(left: Array, right: Array, column: Array) -> int:
-    """An entry of tau(g) L(h)^T is at most 2 |g|_1 |h|_1, and |v|_1^2 <= n |v|^2."""
+    """Bound the row norms of a Toeplitz+Hankel-like matrix.
+
+    An entry of tau(g) L(h)^T is at most 2 |g|_1 |h|_1, and |v|_1^2 <= n |v|^2.
+    """
     return 2 * left.shape[1] * _row_norm(left, right, column)
 
 
 def toeplitz_plus_hankel_like(G: Any, H: Any, first_column: Any, field: Any = None) -> Matrix:
-    """The matrix with U A - A U = G H^T, for U = Z + Z^T, and this first column. G and H are checked."""
+    """Build the matrix with U A - A U = G H^T and a given first column, where U = Z + Z^T.
+
+    Parameters
+    ----------
+    G, H : array_like
+        The generators, both of shape (n, alpha).
+    first_column : array_like
+        The first column, which the generators leave open.
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, the sizes do not fit, or no matrix has these generators, as is true of
+        most G and H.
+
+    Examples
+    --------
+    >>> toeplitz_plus_hankel_like([[0], [0]], [[0], [0]], [1, 2]).to_dense().tolist()
+    [[1, 2], [2, 1]]
+    """
     return _with_column(_toeplitz_plus_hankel_like, _row_norm_of_sum, G, H, first_column, "first_column", field)
 
 
 def from_dense(rows: Any, field: Any = None) -> Matrix:
-    """From all the entries, in the class of least displacement rank.
+    """Build a matrix from all its entries, in the class where its displacement rank is least.
 
+    Parameters
+    ----------
+    rows : array_like
+        The rows of a square matrix.
+    field : int or galois field class, optional
+        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry or the field is not valid, or the matrix is not square or is above the limit for dense ones.
+
+    Examples
+    --------
     >>> A = from_dense([[i + j for j in range(9)] for i in range(9)], field=101)
     >>> A.structure, A.displacement_rank
     ('hankel-like', 2)

@@ -53,7 +53,7 @@ def _entry(value: Any, name: str) -> int:
 
 
 def integers(values: Any, name: str) -> Array:
-    """A new array of int64 or, for larger entries, of Python integers. Nothing passes through a float."""
+    """Return a new array of int64 or, for larger entries, of Python integers. Nothing passes through a float."""
     if isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.int64):
         return np.array(values.view(np.ndarray), dtype=np.int64)
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
@@ -76,7 +76,7 @@ class Domain:
 
     order: int | None = None
     modulus: tuple[int, ...] | None = None  # of an extension field
-    # The class in which results are given back, if the user gave one.
+    # Results are given back in this galois class, if the user gave one.
     galois: Any = field(default=None, compare=False)
 
     def __str__(self) -> str:
@@ -123,7 +123,7 @@ class Domain:
 
 
 def _galois_classes(values: Any, depth: int = 2) -> set[Any]:
-    """Of an array, or of the rows or entries of nested lists."""
+    """Return the galois classes of an array, or of the rows or entries of nested lists."""
     if "galois" not in sys.modules:
         return set()
     if isinstance(values, list | tuple) and depth:
@@ -132,7 +132,7 @@ def _galois_classes(values: Any, depth: int = 2) -> set[Any]:
 
 
 def domain_of(field: Any, *values: Any) -> Domain:
-    """From the `field` argument or, without one, from the galois arrays among the values."""
+    """Return the domain that `field` names or, without it, that of the galois arrays among the values."""
     brought = next((own for value in values for own in _galois_classes(value)), None)
     if field is None:
         return domain_of(brought) if brought else Domain()

@@ -15,8 +15,10 @@ from algos.structured.detect import Dense, structured
 
 
 class Matrix:
-    """A square structured matrix, from `toeplitz`, `hankel`, `from_dense` or one of their kin. It never changes.
+    """A square structured matrix, as `toeplitz`, `from_dense` and the other constructors build it. It never changes.
 
+    Examples
+    --------
     >>> import algos
     >>> A = algos.toeplitz([1, 2, 3], field=7) + algos.hankel([1, 0, 0], field=7)
     >>> A
@@ -25,7 +27,7 @@ class Matrix:
     [0, 5, 6]
     """
 
-    # So that `array @ matrix` and `array + matrix` are refused, and not tried entry by entry.
+    # This makes numpy refuse `array @ matrix` and `array + matrix`, and not try them entry by entry.
     __array_ufunc__ = None
 
     def __init__(self, domain: Domain, core: Structured | Dense | IntegerMatrix | None) -> None:
@@ -37,6 +39,7 @@ class Matrix:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return (n, n)."""
         n = self._core.n if self._core else 0
         return n, n
 
@@ -50,20 +53,39 @@ class Matrix:
 
     @property
     def structure(self) -> str:
-        """The class: "toeplitz-like", "hankel-like" or "toeplitz+hankel-like"."""
+        """Return the class: "toeplitz-like", "hankel-like" or "toeplitz+hankel-like"."""
         return self._classify()[0]
 
     @property
     def displacement_rank(self) -> int:
-        """The true rank of the displacement, under the operator of the class."""
+        """Return the true rank of the displacement, under the operator of the class."""
         return self._classify()[1]
 
     @property
     def T(self) -> "Matrix":
+        """Return the transpose."""
         return Matrix(self._domain, self._core and self._core.transposed)
 
     def to_dense(self) -> Any:
-        """A galois array if the field came from galois; else a numpy array, of Python integers if there is no field."""
+        """Return all the entries.
+
+        Returns
+        -------
+        numpy.ndarray
+            A new array. It is a galois array if the field came from galois, and holds Python integers if there is no
+            field.
+
+        Raises
+        ------
+        UnsupportedError
+            If n is above the limit for dense matrices.
+
+        Examples
+        --------
+        >>> import algos
+        >>> algos.toeplitz([1, 2]).to_dense().tolist()
+        [[1, 2], [2, 1]]
+        """
         refuse_if_too_large(self.shape[0])
         return self._domain.exported(self._core.to_dense() if self._core else np.zeros((0, 0), np.int64))
 
@@ -83,7 +105,7 @@ class Matrix:
         return Matrix(domain, _sum(x.field, x, y))
 
     def __matmul__(self, block: Any) -> Any:
-        """The product by a vector, or by a block with n rows."""
+        """Return the product by a vector, or by a block with n rows."""
         if isinstance(block, Matrix):
             raise InputError("the right side of @ must be a vector or a dense block; use B.to_dense()")
         entries, n = self._domain.elements(block, "the block"), self.shape[0]

@@ -11,22 +11,58 @@ from algos.errors import UnsupportedError
 
 @dataclass(frozen=True)
 class Result:
-    """`coefficients` ascend, and the last is 1. Over GF(p^k) they are in galois's integer form."""
+    """A polynomial, and how it was found.
+
+    Attributes
+    ----------
+    coefficients : list of int
+        The coefficients by ascending degree, of which the last is 1. Over GF(p^k) they are in galois's integer form.
+    method : str
+        The method that gave the answer, which is never "auto".
+    certified : bool
+        Whether the polynomial is proved.
+    error_bound : float
+        A bound on the probability that it is wrong.
+    route : tuple of str
+        Every method that ran, in order.
+    parameters : dict
+        The values of m, r, s and the number of series terms, as far as the method has them.
+
+    Examples
+    --------
+    >>> import algos
+    >>> result = algos.charpoly(algos.toeplitz([2, 1]))
+    >>> result.coefficients, result.certified
+    ([3, -4, 1], True)
+    """
 
     coefficients: list[int]
-    # The method that gave the answer; never "auto".
     method: str
-    # Whether the polynomial is proved. If not, it is wrong with probability at most `error_bound`.
     certified: bool
     error_bound: float
-    # Every method that ran, in order.
     route: tuple[str, ...]
-    # Those of m, r, s and the number of series terms that the method has.
     parameters: dict[str, int]
     _domain: Domain = field(repr=False)
 
     def to_galois(self) -> Any:
-        """As a `galois.Poly`."""
+        """Convert the polynomial for galois.
+
+        Returns
+        -------
+        galois.Poly
+            The polynomial.
+
+        Raises
+        ------
+        UnsupportedError
+            If it is not over a finite field.
+
+        Examples
+        --------
+        >>> import algos
+        >>> print(algos.charpoly(algos.toeplitz([1, 1], field=2)).to_galois())
+        x^2
+        """
         if self._domain.order is None:
             raise UnsupportedError("galois has no polynomials over the integers; use to_flint()")
         import galois
@@ -34,7 +70,19 @@ class Result:
         return galois.Poly(self.coefficients, field=self._domain.galois_field(), order="asc")
 
     def to_flint(self) -> Any:
-        """As an `fmpz_poly`, an `nmod_poly` or an `fq_default_poly`."""
+        """Convert the polynomial for python-flint.
+
+        Returns
+        -------
+        fmpz_poly, nmod_poly or fq_default_poly
+            The polynomial, in the type for its field.
+
+        Examples
+        --------
+        >>> import algos
+        >>> algos.charpoly(algos.toeplitz([2, 1], field=7)).to_flint()
+        x^2 + 3*x + 3
+        """
         order, modulus = self._domain.order, self._domain.modulus
         if order is None:
             return flint.fmpz_poly(self.coefficients)

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from difflib import get_close_matches
 from typing import Any, Literal
 
 import numpy as np
 
 from algos import theory
-from algos import threads as team
+from algos import threads as parallel
 from algos.api.domain import whole_number
 from algos.api.matrix import Matrix
 from algos.api.result import Result
@@ -16,6 +15,7 @@ from algos.errors import InputError
 from algos.integers import polynomials
 from algos.integers.matrix import IntegerMatrix
 from algos.methods import registry
+from algos.methods.description import Method
 from algos.methods.task import Answer, Target, Task
 
 MAX_THREADS = 1024
@@ -25,34 +25,33 @@ _PRIMES_PER_THREAD = 4
 
 
 def _on_threads(function: Callable[[int], Any], primes: Sequence[int]) -> Iterator[Any]:
-    step = _PRIMES_PER_THREAD * team.available()
+    step = _PRIMES_PER_THREAD * parallel.available()
     for start in range(0, len(primes), step):
-        yield from team.each(function, primes[start : start + step])
+        yield from parallel.each(function, primes[start : start + step])
 
 
-def _method_name(method: Any) -> str:
-    name = str(method).strip().lower().replace("_", "-")
-    if name not in registry.METHODS:
-        hint = "".join(f" Did you mean {close!r}?" for close in get_close_matches(name, registry.METHODS, 1))
-        raise InputError(f"there is no method {method!r}.{hint} The methods are {', '.join(registry.METHODS)}")
-    return name
-
-
-def _block_size(matrix: Matrix, method: str, m: Any) -> int | None:
+def _block_size(matrix: Matrix, method: Method, m: Any) -> int | None:
     n = matrix.shape[0]
     if m is None or (isinstance(m, str) and m == "auto"):
         return None
-    if not registry.METHODS[method].takes_block_size:
-        raise InputError(f"{method} has no block size m")
+    if "m" not in method.options:
+        raise InputError(f"{method.name} has no block size m")
     if isinstance(m, str) and m == "paper":
-        m = theory.block_size(method, matrix.structure, max(n, 1), matrix.displacement_rank)
-        if m is None:
-            raise InputError(f"the paper chooses no m for {method}")
+        if not method.paper:
+            raise InputError(f"the paper chooses no m for {method.name}")
+        m = theory.block_size(method.name, matrix.structure, max(n, 1), matrix.displacement_rank)
     return whole_number(m, "m", 1, min(n, MAX_BLOCK_SIZE) if n else None)
 
 
+def _refuse_foreign_options(method: Method, **options: Any) -> None:
+    foreign = [name for name, value in options.items() if value is not None and name not in method.options]
+    if foreign:
+        owners = ", ".join(other.name for other in registry.METHODS.values() if foreign[0] in other.options)
+        raise InputError(f"{foreign[0]} is one of the options of {owners}, not of {method.name}")
+
+
 def _steps(n: int, m: Any, r: Any, s: Any) -> tuple[int | Literal["paper"] | None, int | None]:
-    """Unless they are given, the paper's m comes with the paper's r."""
+    """Return r and s. Unless they are given, the paper's m comes with the paper's r."""
     rule, most = r if isinstance(r, str) else None, 2 * n + 64
     giant = None if s is None else whole_number(s, "s", 1, most)
     if rule == "paper" or (isinstance(m, str) and m == "paper" and r is None and s is None):
@@ -75,10 +74,53 @@ def run(
     extra_terms: int | None = None,
     bare: bool = False,
 ) -> Result:
-    """`charpoly` or `minpoly`, with two more options for experiments.
+    """Compute either polynomial, with the options that experiments need.
 
-    `extra_terms` is the number of series terms beyond the paper's. `bare` makes one attempt, and leaves a
-    Monte Carlo answer unchecked: it may then be wrong.
+    Parameters
+    ----------
+    matrix : Matrix
+        The matrix.
+    target : {"charpoly", "minpoly"}
+        The polynomial to compute.
+    method : str
+        The name of a method. "auto" answers for every matrix.
+    m : int or "paper", optional
+        The block size. Without it the method takes the one that is predicted to be fastest.
+    seed : int or numpy.random.Generator, optional
+        The source of the method's random choices.
+    threads : int
+        The number of threads.
+    r, s : int, optional
+        The numbers of baby steps and giant steps, for a method that has them. `r` may also be "paper".
+    invert : bool
+        Whether the paper's first algorithm runs on the inverse of the matrix.
+    executor : concurrent.futures.Executor, optional
+        Where the primes of an integer matrix run, such as a Dask client's `get_executor()`.
+    extra_terms : int, optional
+        The number of series terms beyond the paper's. Without it the method decides.
+    bare : bool
+        Whether to make one attempt and leave a Monte Carlo answer unchecked. The answer may then be wrong.
+
+    Returns
+    -------
+    Result
+        The polynomial, and how it was found.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    UnsupportedError
+        If a named method does not apply to the class, the field or the size.
+    NotGenericError
+        If a named method sees that it has failed on this matrix.
+
+    Examples
+    --------
+    >>> import algos
+    >>> A = algos.toeplitz([1, 2, 3, 4], field=101)
+    >>> run(A, "charpoly", "structured-inverse", m=2, extra_terms=3).parameters
+    {'m': 2, 'terms': 8}
     """
     if not isinstance(matrix, Matrix):
         raise InputError(
@@ -86,25 +128,25 @@ def run(
         )
     if target not in ("charpoly", "minpoly"):
         raise InputError(f'target must be "charpoly" or "minpoly", not {target!r}')
-    method, core, n = _method_name(method), matrix._core, matrix.shape[0]
-    block = _block_size(matrix, method, m)
-    if method != "bsgs" and (r is not None or s is not None or invert):
-        raise InputError(f"r, s and invert are options of bsgs, not of {method}")
-    baby, giant = _steps(n, m, r, s) if method == "bsgs" else (None, None)
+    chosen, core, n = registry.find(method), matrix._core, matrix.shape[0]
+    block = _block_size(matrix, chosen, m)
+    _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None)
+    baby, giant = _steps(n, m, r, s)
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(f"seed must be a non-negative integer or a numpy Generator, not {seed!r}") from None
     extra = None if extra_terms is None else whole_number(extra_terms, "extra_terms", 0, 2 * n + 1024)
-    task = Task(target, rng, block, baby, giant, bool(invert), extra, bare and method != "auto")
-    with team.using(whole_number(threads, "threads", 1, MAX_THREADS)):
+    task = Task(target, rng, block, baby, giant, bool(invert), extra, bare and not chosen.delegates)
+    with parallel.using(whole_number(threads, "threads", 1, MAX_THREADS)):
         if core is None:
-            answer = Answer(np.ones(1, int), route=("dense-krylov",) if method == "auto" else ())
+            dense = tuple(other.name for other in chosen.delegates if other.takes_dense)
+            answer = Answer(np.ones(1, int), route=dense[:1])
         elif isinstance(core, IntegerMatrix):
-            answer = polynomials.solve(core, method, task, executor.map if executor else _on_threads)
+            answer = polynomials.solve(core, chosen.name, task, executor.map if executor else _on_threads)
         else:
-            answer = registry.run(method, core, task)
-    route, error = answer.route or (method,), answer.error_bound
+            answer = registry.run(chosen, core, task)
+    route, error = answer.route or (chosen.name,), answer.error_bound
     return Result(answer.polynomial.tolist(), route[-1], error == 0, error, route, answer.parameters, matrix._domain)
 
 
@@ -120,12 +162,43 @@ def charpoly(
     invert: bool = False,
     executor: Executor | None = None,
 ) -> Result:
-    """det(xI - A), always proved. "auto" answers for every matrix; a named method may raise `NotGenericError`.
+    """Compute the characteristic polynomial det(xI - A), with a proof.
 
-    `m` is the block size: an integer, "paper", or None for the fastest. `r`, `s` and `invert` are the baby
-    steps (or "paper"), the giant steps and the choice of A^-1 in `bsgs`.
-    Over the integers the primes run on `executor` if one is given, such as a Dask client's `get_executor()`.
+    Parameters
+    ----------
+    A : Matrix
+        The matrix.
+    method : str
+        The name of a method. "auto" answers for every matrix.
+    m : int or "paper", optional
+        The block size. Without it the method takes the one that is predicted to be fastest.
+    seed : int or numpy.random.Generator, optional
+        The source of the method's random choices.
+    threads : int
+        The number of threads.
+    r, s : int, optional
+        The numbers of baby steps and giant steps, for a method that has them. `r` may also be "paper".
+    invert : bool
+        Whether the paper's first algorithm runs on the inverse of the matrix.
+    executor : concurrent.futures.Executor, optional
+        Where the primes of an integer matrix run, such as a Dask client's `get_executor()`.
 
+    Returns
+    -------
+    Result
+        The polynomial, and how it was found.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    UnsupportedError
+        If a named method does not apply to the class, the field or the size.
+    NotGenericError
+        If a named method sees that it has failed on this matrix.
+
+    Examples
+    --------
     >>> import algos
     >>> charpoly(algos.toeplitz([0, 1, 2, 3, 4, 5])).coefficients
     [-80, -384, -648, -448, -105, 0, 1]
@@ -148,8 +221,43 @@ def minpoly(
     invert: bool = False,
     executor: Executor | None = None,
 ) -> Result:
-    """The minimal polynomial: proved, or wrong with probability below 2^-64. The arguments are `charpoly`'s.
+    """Compute the minimal polynomial. It is proved, or wrong with probability below 2^-64.
 
+    Parameters
+    ----------
+    A : Matrix
+        The matrix.
+    method : str
+        The name of a method. "auto" answers for every matrix.
+    m : int or "paper", optional
+        The block size. Without it the method takes the one that is predicted to be fastest.
+    seed : int or numpy.random.Generator, optional
+        The source of the method's random choices.
+    threads : int
+        The number of threads.
+    r, s : int, optional
+        The numbers of baby steps and giant steps, for a method that has them. `r` may also be "paper".
+    invert : bool
+        Whether the paper's first algorithm runs on the inverse of the matrix.
+    executor : concurrent.futures.Executor, optional
+        Where the primes of an integer matrix run, such as a Dask client's `get_executor()`.
+
+    Returns
+    -------
+    Result
+        The polynomial, and how it was found.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    UnsupportedError
+        If a named method does not apply to the class, the field or the size.
+    NotGenericError
+        If a named method sees that it has failed on this matrix.
+
+    Examples
+    --------
     >>> import algos
     >>> minpoly(algos.toeplitz([1, 1, 1, 1], field=101)).coefficients
     [0, 97, 1]

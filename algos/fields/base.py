@@ -30,13 +30,13 @@ class Field(ABC):
 
     @abstractmethod
     def residues(self, points: int, terms: int) -> Residues:
-        """Channels for a transform of `points` points, whose results are sums of at most `terms` products."""
+        """Return the channels for a transform of `points` points, whose results are sums of up to `terms` products."""
 
     def zeros(self, *shape: int) -> Array:
         return np.zeros(shape, self.dtype)
 
     def unit_vector(self, length: int, index: int) -> Array:
-        """As a matrix of one row."""
+        """Return a unit vector, as a matrix of one row."""
         return np.eye(1, length, index % length, dtype=self.dtype)
 
     def random(self, rng: np.random.Generator, *shape: int) -> Array:
@@ -74,14 +74,14 @@ class Field(ABC):
         return arrays.invert(self.ring, int(scalar))
 
     def product(self, x: Array) -> Array:
-        """The product along the last axis."""
+        """Return the product along the last axis."""
         while x.shape[-1] > 1:
             half = x.shape[-1] // 2
             x = np.concatenate([self.multiply(x[..., :half], x[..., half : 2 * half]), x[..., 2 * half :]], axis=-1)
         return x[..., 0]
 
     def alternate_suffix_sums(self, rows: Array) -> Array:
-        """Entry k of each row becomes the sum of its entries k, k + 2, k + 4, ..."""
+        """Return rows whose entry k is the sum of the given row's entries k, k + 2, k + 4, and so on."""
         result = rows.copy()
         arrays.alternate_suffix_sums(self.ring, result)
         return result
@@ -93,7 +93,7 @@ class Field(ABC):
         return result
 
     def inner_products(self, left: Array, right: Array) -> Array:
-        """left right^T, for two matrices or two equal batches of them."""
+        """Return left right^T, for two matrices or two equal batches of them."""
         if left.ndim == 2:
             return self.inner_products(left[None], right[None])[0]
         batch, rows, columns = len(left), left.shape[1], right.shape[1]
@@ -115,12 +115,12 @@ class Field(ABC):
         return pivot_product if len(pivots) == len(matrix) else 0
 
     def inverse_matrix(self, matrix: Array) -> Array:
-        """For a matrix known to be invertible."""
+        """Return the inverse of a matrix that is known to be invertible."""
         size = len(matrix)
         return self._eliminate(np.hstack([matrix, np.eye(size, dtype=self.dtype)]))[0][:, size:].copy()
 
     def row_basis(self, matrix: Array, limit: int | None = None) -> tuple[Array, Array]:
-        """Indices of independent rows, and coordinates such that matrix = coordinates @ matrix[indices].
+        """Return indices of independent rows, and coordinates such that matrix = coordinates @ matrix[indices].
 
         It eliminates on a sample of the columns, and checks the relations found on all of them. Once it has
         found more than `limit` independent rows it stops, and the coordinates mean nothing.

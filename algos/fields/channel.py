@@ -19,7 +19,7 @@ class Channel:
         self._weights: dict[tuple[str, int, int, int], Array] = {}
 
     def arguments(self, points: int) -> tuple[Array, int, int]:
-        """What every transform kernel takes: a root table for this many points, p, and 1/p mod 2^32."""
+        """Return what every transform kernel takes: a root table for this many points, p, and 1/p mod 2^32."""
         table = self._table
         if points > 2 * (table.shape[1] - ntt.TABLE_PADDING):
             p, levels = self.prime, (points - 1).bit_length()
@@ -29,7 +29,9 @@ class Channel:
         return table, self.prime, self.prime_inverse
 
     def weights(self, kind: str, nodes: int, blocks: int, size: int) -> Array:
-        """How blocks of coefficients and nodes mix. Write y = x^size, which is y_j at node j.
+        """Return the matrix that mixes blocks of coefficients into nodes, or back.
+
+        Write y = x^size, which is y_j at node j.
 
         evaluate     node j takes the sum of y_j^i times block i.
         interpolate  its inverse.

@@ -27,7 +27,7 @@ class ExtensionField(Field):
         return f"GF({self.characteristic}^{self.degree})"
 
     def digits(self, elements: Array) -> Array:
-        """A matrix over the prime field, with one column for each element."""
+        """Return the coefficients of the elements, as a matrix over the prime field with one column for each."""
         result, rest = self.base.zeros(self.degree, elements.size), elements.ravel()
         for row in result:
             quotient = rest // self.characteristic
@@ -60,23 +60,29 @@ class _Evaluations(Residues):
     def __init__(self, field: ExtensionField, integers: Residues) -> None:
         points = 2 * field.degree - 1
         self._field, self._integers = field, integers
-        self.channels = tuple(lane for lane in integers.channels for _ in range(points))
-        self._lanes = [prime_field(lane.prime) for lane in integers.channels]
+        self.channels = tuple(channel for channel in integers.channels for _ in range(points))
+        self._channel_fields = [prime_field(channel.prime) for channel in integers.channels]
         self._vandermonde = [
-            np.array([[pow(t, i, lane.order) for i in range(points)] for t in range(points)], np.int32)
-            for lane in self._lanes
+            np.array([[pow(t, i, channel.order) for i in range(points)] for t in range(points)], np.int32)
+            for channel in self._channel_fields
         ]
-        self._inverses = [lane.inverse_matrix(v) for lane, v in zip(self._lanes, self._vandermonde, strict=True)]
+        self._inverses = [
+            channel.inverse_matrix(v) for channel, v in zip(self._channel_fields, self._vandermonde, strict=True)
+        ]
         self._reduction = field.digits(field.powers(field.characteristic, points))
 
     def split(self, elements: Array) -> list[Array]:
-        parts = zip(self._lanes, self._vandermonde, self._integers.split(self._field.digits(elements)), strict=True)
-        values = (lane.matmul(vandermonde[:, : len(digits)], digits) for lane, vandermonde, digits in parts)
+        parts = zip(
+            self._channel_fields, self._vandermonde, self._integers.split(self._field.digits(elements)), strict=True
+        )
+        values = (channel.matmul(vandermonde[:, : len(digits)], digits) for channel, vandermonde, digits in parts)
         return [row.reshape(elements.shape) for rows in values for row in rows]
 
     def join(self, stacked: Array) -> Array:
-        values = stacked.reshape(len(self._lanes), 2 * self._field.degree - 1, -1)
-        parts = zip(self._lanes, self._inverses, values, strict=True)
-        coefficients = self._integers.join(np.stack([lane.matmul(inverse, rows) for lane, inverse, rows in parts]))
+        values = stacked.reshape(len(self._channel_fields), 2 * self._field.degree - 1, -1)
+        parts = zip(self._channel_fields, self._inverses, values, strict=True)
+        coefficients = self._integers.join(
+            np.stack([channel.matmul(inverse, rows) for channel, inverse, rows in parts])
+        )
         digits = self._field.base.matmul(self._reduction, coefficients)
         return self._field.from_digits(digits).reshape(stacked.shape[1:])

@@ -19,7 +19,10 @@ MAX_ORDER = 2**62
 
 @lru_cache(maxsize=32)
 def finite_field(order: int, modulus: tuple[int, ...] | None = None) -> Field:
-    """GF(order). The default modulus is FLINT's: Conway's polynomial where one is tabulated, as in galois and Sage."""
+    """Return GF(order).
+
+    The default modulus is FLINT's: Conway's polynomial where one is tabulated, as in galois and Sage.
+    """
     if order >= MAX_ORDER:
         name = order if order < 2**256 else f"of {order.bit_length()} bits"
         raise InputError(f"the field order {name} is too large: it must be below 2^62")
@@ -43,7 +46,7 @@ class Embedding(NamedTuple):
 
 
 def enlarge(field: Field, order: int) -> Embedding:
-    """The smallest extension with at least `order` elements, or the largest below MAX_ORDER."""
+    """Return the smallest extension with at least `order` elements, or the largest below MAX_ORDER."""
     steps = next(d for d in count(1) if field.order**d >= order or field.order ** (d + 1) >= MAX_ORDER)
     return _embedding(field, steps)
 

@@ -35,14 +35,14 @@ class IntegersModulo(Field):
         return self.order == self.characteristic
 
     def has_roots(self, points: int) -> bool:
-        """Whether a transform of this many points runs in the field itself."""
+        """Tell whether a transform of this many points runs in the field itself."""
         return self.is_field and self.order < NARROW_LIMIT and (self.order - 1) % (1 << (points - 1).bit_length()) == 0
 
     def residues(self, points: int, terms: int) -> Residues:
         return self.remainders(0 if self.has_roots(points) else primes_needed(terms * (self.order - 1) ** 2))
 
     def remainders(self, count: int) -> Residues:
-        """Through `count` transform primes, or with none through the field's own roots."""
+        """Return the residues modulo `count` transform primes. If `count` is 0, the field uses its own roots."""
         if count not in self._residues:
             self._residues[count] = Remainders(self.order, self.dtype, count) if count else OwnRoots(self.order)
         return self._residues[count]

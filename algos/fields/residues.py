@@ -10,7 +10,7 @@ from algos.fields.channel import RADIX, Channel, channel
 from algos.kernels import Array, residues
 
 MAX_POINTS = 2**23
-# The largest primes below 2^30 that are 1 modulo MAX_POINTS.
+# These are the largest primes below 2^30 that are 1 modulo MAX_POINTS.
 TRANSFORM_PRIMES = (998244353, 897581057, 880803841, 754974721, 645922817, 595591169)
 
 
@@ -19,11 +19,11 @@ class Residues(ABC):
 
     @abstractmethod
     def split(self, elements: Array) -> list[Array]:
-        """One int32 array for each channel, from a contiguous array."""
+        """Return one int32 array for each channel, from a contiguous array."""
 
     @abstractmethod
     def join(self, stacked: Array) -> Array:
-        """The elements whose residues lie along the first axis."""
+        """Return the elements whose residues lie along the first axis."""
 
 
 class OwnRoots(Residues):
@@ -40,7 +40,7 @@ class OwnRoots(Residues):
 
 
 def primes_needed(bound: int) -> int:
-    """The fewest transform primes that determine an integer in [0, bound]."""
+    """Return the fewest transform primes that determine an integer in [0, bound]."""
     return next(k for k in range(1, len(TRANSFORM_PRIMES) + 1) if prod(TRANSFORM_PRIMES[:k]) > bound)
 
 
@@ -62,13 +62,13 @@ class Remainders(Residues):
 
     def split(self, elements: Array) -> list[Array]:
         parts = []
-        for lane, quotients in zip(self.channels, self._quotients, strict=True):
-            if self._modulus <= lane.prime:
+        for each, quotients in zip(self.channels, self._quotients, strict=True):
+            if self._modulus <= each.prime:
                 parts.append(elements)
                 continue
             parts.append(np.empty(elements.shape, np.int32))
             size = elements.size
-            threads.spread(residues.reduce, size, 2 * size, parts[-1].ravel(), elements.ravel(), lane.prime, quotients)
+            threads.spread(residues.reduce, size, 2 * size, parts[-1].ravel(), elements.ravel(), each.prime, quotients)
         return parts
 
     def join(self, stacked: Array) -> Array:

@@ -39,7 +39,7 @@ def points_for(length: int) -> int:
 
 
 def transform(field: Field, length: int, terms: int) -> "Transform":
-    """A transform of at least `length` points, for coefficients that are sums of at most `terms` products."""
+    """Return a transform of at least `length` points, for coefficients that are sums of at most `terms` products."""
     if length > MAX_POINTS:
         raise UnsupportedError(f"this needs a transform of {length:,} points, and the limit is {MAX_POINTS:,}")
     points = points_for(length)
@@ -65,7 +65,7 @@ class Transform:
     def __init__(self, residues: Residues, points: int) -> None:
         self.residues, self.points = residues, points
         self._channels: tuple[Channel, ...] = residues.channels
-        self._arguments = [lane.arguments(points) for lane in self._channels]
+        self._arguments = [channel.arguments(points) for channel in self._channels]
         self._size = points & -points
         # Two half-size nodes skip a level of butterflies on the empty half of a short factor.
         self._middle_size = max(MIN_SIZE, min(self._size, points // 2))
@@ -74,7 +74,7 @@ class Transform:
     def _mixing(self, kind: str, size: int, length: int) -> _Mixing:
         key = (kind, size, blocks := -(-length // size))
         if key not in self._mixings:
-            weights = [lane.weights(kind, self.points // size, blocks, size) for lane in self._channels]
+            weights = [channel.weights(kind, self.points // size, blocks, size) for channel in self._channels]
             butterflies = self.points // 2 * (size.bit_length() - 1)
             self._mixings[key] = _Mixing(size, weights, butterflies + size * int((weights[0] >= 0).sum()))
         return self._mixings[key]
@@ -102,7 +102,10 @@ class Transform:
         return self.residues.join(stacked).reshape(*spectrum.shape, length)
 
     def evaluate(self, polynomials: Array) -> Spectrum:
-        """The result also serves every shorter transform that has the same `residues`."""
+        """Return the values of the polynomials.
+
+        The result also serves every shorter transform that has the same `residues`.
+        """
         length = max(polynomials.shape[-1], 1)
         return self._forward(polynomials, 0, self._mixing("evaluate", min(self._size, _power_of_two(length)), length))
 
@@ -121,7 +124,7 @@ class Transform:
         return self._backward(spectrum, length, -length % mixing.size, mixing, len(mixing.weights[0]))
 
     def multiply(self, left: Spectrum, right: Spectrum, onto: Spectrum | None = None) -> Spectrum:
-        """Matrix products over the last two axes, added in place to `onto` if it is given."""
+        """Return the matrix products over the last two axes, added in place to `onto` if it is given."""
         *batch, rows, inner = left.shape
         columns, matrices = right.shape[-1], prod(batch) * self.points // LANES
         words = matrices * rows * columns * LANES
@@ -132,7 +135,7 @@ class Transform:
         return result
 
     def _convolution(self, width: int, length: int) -> tuple[int, list[tuple[Any, ...]]]:
-        """The multiplications for one row, and the kernel's arguments for each channel."""
+        """Return the multiplications for one row, and the kernel's arguments for each channel."""
         size = self._middle_size
         inward, outward = self._mixing("evaluate", size, width), self._mixing("middle", size, length)
         channels = zip(inward.weights, outward.weights, self._arguments, strict=True)
@@ -140,7 +143,7 @@ class Transform:
         return work, [(into, out, -length % size, size, *arguments) for into, out, arguments in channels]
 
     def convolve(self, rows: Array, window: Spectrum, length: int) -> Array:
-        """The middle product of each row by one polynomial, in one pass through the cache."""
+        """Return the middle product of each row by one polynomial, in one pass through the cache."""
         count, (work, arguments) = len(rows), self._convolution(rows.shape[1], length)
         stacked = np.empty((len(arguments), count, length), np.int32)
         for i, part in enumerate(self.residues.split(np.ascontiguousarray(rows))):
@@ -160,7 +163,7 @@ class Transform:
         meter.count(work * (len(rows) - count))
 
     def determinant(self, field: Field, matrix: Array, length: int) -> Array:
-        """The determinant of a polynomial matrix, from its values. The field must have its own roots."""
+        """Return the determinant of a polynomial matrix, from its values. The field must have its own roots."""
         m, (table, p, p_inverse) = len(matrix), self._arguments[0]
         entries, span = np.ascontiguousarray(matrix).reshape(m * m, -1), matrix.shape[-1]
         mixing = self._mixing("evaluate", min(self._size, _power_of_two(span)), span)

@@ -1,5 +1,6 @@
 """An integer matrix, kept as the way to build it over any prime field."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import isqrt
@@ -21,7 +22,7 @@ def reduce(field: Field, integers: Array) -> Array:
 
 
 def norm(integers: Array) -> int:
-    """An integer that is at least the Euclidean norm."""
+    """Return an integer that is at least the Euclidean norm."""
     return isqrt(sum(entry * entry for entry in integers.ravel().tolist())) + 1
 
 
@@ -38,8 +39,12 @@ class IntegerMatrix:
         return self.recipe(field, *operands)
 
     def images(self, bound: int) -> Iterator[Structured | Dense]:
-        """Modulo enough primes to determine integers up to `bound`."""
+        """Yield the matrix modulo enough primes to determine integers up to `bound`."""
         return map(self.modulo, take_beyond(primes(self.n), max(bound, 1)))
+
+    def check_images(self, bound: int) -> None:
+        """Build each image and drop it, so that the recipe can refuse its operands."""
+        deque(self.images(bound), maxlen=0)
 
     def _exactly(self, function: Callable[[Any], Array], bound: int) -> Array:
         return lift([(image.field.order, function(image)) for image in self.images(bound)])
@@ -55,7 +60,7 @@ class IntegerMatrix:
         return IntegerMatrix(self.n, _transpose, (self,), self.row_norm)
 
     def classify(self) -> tuple[str, int]:
-        """The class and the displacement rank. No prime raises a rank, and few lower it.
+        """Return the class and the displacement rank. No prime raises a rank, and few lower it.
 
         A minor of order rank + 1 is below Hadamard's bound, so if it vanishes modulo enough primes it is zero.
         """

@@ -13,12 +13,11 @@ from algos.errors import NotGenericError
 from algos.integers.matrix import IntegerMatrix
 from algos.integers.remaindering import lift, primes, take_beyond
 from algos.methods import registry
-from algos.methods.dense import refuse_if_too_large
 from algos.methods.task import Answer, Task
 
 # A named method may fail at a few unlucky primes. If it fails at these many more than it succeeds, it is the matrix.
 _UNLUCKY_PRIMES = 3
-# Added to the error bits of each prime, so that the errors of all (fewer than 2^26) stay below the bound together.
+# There are fewer than 2^26 primes. Each gets this many more error bits, so that their errors stay below the bound.
 _PRIME_BITS = 26
 
 Mapper = Callable[[Callable[[int], Answer | NotGenericError], Sequence[int]], Iterable[Answer | NotGenericError]]
@@ -26,16 +25,10 @@ Mapper = Callable[[Callable[[int], Answer | NotGenericError], Sequence[int]], It
 
 def _modulo(matrix: IntegerMatrix, method: str, task: Task, seed: int, prime: int) -> Answer | NotGenericError:
     try:
-        return registry.run(method, matrix.modulo(prime), replace(task, rng=np.random.default_rng([seed, prime])))
+        own_task = replace(task, rng=np.random.default_rng([seed, prime]))
+        return registry.run(registry.find(method), matrix.modulo(prime), own_task)
     except NotGenericError as error:
         return error
-
-
-def _by_flint(matrix: IntegerMatrix, task: Task) -> Answer:
-    refuse_if_too_large(matrix.n)
-    dense = flint.fmpz_mat(matrix.to_dense().tolist())
-    polynomial = dense.charpoly() if task.target == "charpoly" else dense.minpoly()
-    return Answer(np.array([int(coefficient) for coefficient in polynomial.coeffs()], dtype=object))
 
 
 class _Images:
@@ -66,14 +59,14 @@ class _Images:
 
 
 def solve(matrix: IntegerMatrix, method: str, task: Task, mapper: Mapper) -> Answer:
-    """`mapper(function, primes)` is `map`, on threads or on a cluster.
+    """Return the polynomial. `mapper(function, primes)` works like `map`, on threads or on a cluster.
 
     A coefficient of the characteristic polynomial is a sum of minors, so by Hadamard's inequality it is
     at most (1 + row norm)^n. A candidate f of lower degree is accepted once the primes, modulo each of
     which f(A) = 0, exceed what an entry of f(A) could be.
     """
-    if method == "flint":
-        return _by_flint(matrix, task)
+    if solve_directly := registry.find(method).solve_over_integers:
+        return solve_directly(matrix, task)
     images, spectral_norm = _Images(matrix, method, task, mapper), matrix.row_norm * (isqrt(matrix.n) + 1)
     with meter.stage("primes"):
         while True:

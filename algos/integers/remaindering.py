@@ -12,14 +12,14 @@ _SMALLEST = 2**24
 
 
 def primes(n: int) -> Iterator[int]:
-    """Distinct primes below 2^30. First come those with the roots of unity for a matrix of size n."""
+    """Yield distinct primes below 2^30. First come those with the roots of unity for a matrix of size n."""
     step = 1 << max(4 * n - 1, 63).bit_length()
     yield from (p for p in range(NARROW_LIMIT - step + 1, _SMALLEST, -step) if flint.fmpz(p).is_prime())
     yield from (p for p in range(NARROW_LIMIT - 1, _SMALLEST, -2) if p % step != 1 and flint.fmpz(p).is_prime())
 
 
 def take_beyond(source: Iterator[int], bound: int, modulus: int = 1) -> list[int]:
-    """The next primes, until they and `modulus` determine integers of absolute value up to `bound`."""
+    """Return the next primes, until they and `modulus` determine integers of absolute value up to `bound`."""
     taken, product, goal = [], flint.fmpz(modulus), 2 * flint.fmpz(bound)
     while product <= goal:
         taken.append(next(source))
@@ -37,7 +37,7 @@ def _combine(images: Sequence[tuple[int, Array]]) -> tuple[flint.fmpz, flint.fmp
 
 
 def lift(images: Sequence[tuple[int, Array]]) -> Array:
-    """The integers of least absolute value with these residues, from pairs (prime, residues)."""
+    """Return the integers of least absolute value that have these residues, given as pairs (prime, residues)."""
     modulus, values = _combine(images)
     half = modulus // 2
     centred = [int(value - modulus if value > half else value) for value in values.entries()]

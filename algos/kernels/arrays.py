@@ -44,7 +44,7 @@ def invert(ring: Ring, x: int) -> int:
 
 @kernel
 def alternate_suffix_sums(ring: Ring, rows: Array) -> None:
-    """rows[:, k] += rows[:, k + 2] + rows[:, k + 4] + ..."""
+    """Add to each entry of a row the entries 2, 4, 6, ... places after it."""
     for i in range(rows.shape[0]):
         for k in range(rows.shape[1] - 3, -1, -1):
             rows[i, k] = rings.add(ring, rows[i, k], rows[i, k + 2])
@@ -52,7 +52,7 @@ def alternate_suffix_sums(ring: Ring, rows: Array) -> None:
 
 @kernel
 def add_product(ring: Ring, result: Array, left: Array, right: Array, first: int, last: int) -> None:
-    """result += left right, for the columns first..last."""
+    """Add the product of `left` and `right` to `result`, in the columns first..last."""
     rows, inner = left.shape
     columns = right.shape[1]
     depth, stride = min(inner, _BLOCK_INNER), min(last - first, _BLOCK_COLUMNS) + LANES
@@ -76,7 +76,7 @@ def add_product(ring: Ring, result: Array, left: Array, right: Array, first: int
 
 @kernel
 def add_inner_products(ring: Ring, result: Array, left: Array, right: Array, first: int, last: int) -> None:
-    """result += left right^T, for the matrices first..last of a batch."""
+    """Add left right^T to `result`, for the matrices first..last of a batch."""
     _, rows, length = left.shape
     columns = right.shape[1]
     x, y = left.reshape(left.size), right.reshape(right.size)

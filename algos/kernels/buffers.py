@@ -14,7 +14,7 @@ _LINE = 16  # words
 
 @register_jitable
 def scratch(words: int) -> Array:
-    """int32 storage that starts on a cache line, so that no vector straddles two, with a spare word after it."""
+    """Return int32 storage that starts on a cache line, so that no vector straddles two, with a spare word after it."""
     return _align(np.empty(words + _LINE, np.int32), words)
 
 
@@ -30,7 +30,7 @@ def _small_aligned(words: int) -> Array:
 
 
 def aligned(words: int) -> Array:
-    """`scratch`, for callers in Python."""
+    """Return the same storage as `scratch`, for a caller in Python."""
     return _small_aligned(words) if words < _HUGE_WORDS else scratch(words)
 
 

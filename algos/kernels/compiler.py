@@ -37,7 +37,7 @@ def source_digest(folder: Path) -> str:
     return digest.hexdigest()[:20]
 
 
-# Taken at import: it must describe the code that was loaded, even if the files change afterwards.
+# The digest is taken at import, as it must describe the code that was loaded, even if the files change afterwards.
 _SOURCES = source_digest(Path(__file__).parent)
 
 
@@ -53,7 +53,7 @@ def _announce() -> None:
 class _KernelCache(NullCache):
     def __init__(self, name: str) -> None:
         self._name = name
-        # Held from a miss until the compilation ends, so that other processes wait for it and then load it.
+        # A lock is held from a miss until the compilation ends, so that other processes wait and then load it.
         self.turn = ExitStack()
 
     def _path(self, signature: Any, codegen: Any) -> Path:

@@ -30,7 +30,7 @@ def to_hessenberg(ring: Ring, matrix: Array) -> int:
         reciprocal, rest = invert(ring, matrix[below, j]), n - j - 2
         for i in range(j + 2, n):
             factors[i] = multiply(ring, matrix[i, j], reciprocal)
-        # From the last row up, so that the pivot row changes only after its last use.
+        # This goes from the last row up, so that the pivot row changes only after its last use.
         for i in range(n - 1, -1, -1):
             if i > below:
                 add_multiple(ring, flat, i * n + j, negate(ring, factors[i]), flat, below * n + j, n - j)

@@ -9,7 +9,7 @@ from algos.kernels.rings import Ring, invert, multiply, negate
 from algos.kernels.rows import add_combinations, add_multiple
 from algos.kernels.vector import LANES
 
-# Whole vectors on every CPU, so that the count of operations depends on none.
+# Rows start on a whole vector of any CPU, so that the count of operations depends on none.
 _ALIGNMENT = 16
 
 
@@ -45,14 +45,17 @@ def _eliminate(ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array
 
 @kernel
 def reduce_rows(ring: Ring, matrix: Array, pivots: Array) -> tuple[int, int, int]:
-    """Reduced row echelon form, in place. Gives the rank, the signed product of the pivots, and the work."""
+    """Reduce the matrix to row echelon form in place.
+
+    Return the rank, the signed product of the pivots, and the work.
+    """
     rows, columns = matrix.shape
     return _eliminate(ring, matrix.reshape(matrix.size), rows, columns, pivots, np.empty(columns, matrix.dtype))
 
 
 @routine
 def _sort_by_degree(order: Array, degrees: Array) -> None:
-    """Insertion sort, ties by index."""
+    """Sort the rows by degree and then by index, by insertion."""
     for i in range(1, order.size):
         row = order[i]
         while i and (degrees[order[i - 1]], order[i - 1]) > (degrees[row], row):
@@ -63,7 +66,9 @@ def _sort_by_degree(order: Array, degrees: Array) -> None:
 
 @kernel
 def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> tuple[Array, int]:
-    """A shifted minimal approximant basis, one order at a time, and the work. `degrees` goes from shift to result.
+    """Build a shifted minimal approximant basis one order at a time, and return it with the work.
+
+    `degrees` holds the shift at first, and the shifted degrees at the end.
 
     At each order, the rows whose residuals depend on rows of smaller degree are cancelled by those, and the
     others are multiplied by x. Rows are never swapped or scaled, so the determinant is a power of x.

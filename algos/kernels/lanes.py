@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from algos.kernels.vector import LANES, Memory, Value, Variable, constant
 
-# Products of reduced values that a 64-bit sum takes between two folds.
+# A 64-bit sum can take this many products of reduced values between two folds.
 TERMS_PER_FOLD = 8
 
 LOW_WORD = 2**32 - 1
@@ -24,12 +24,15 @@ class Spread(NamedTuple):
 
     @staticmethod
     def load(memory: Memory, offset: Value | int) -> "Spread":
-        """A second load, one word on, spares the shift. So one word past the vector must be readable."""
+        """Load a vector.
+
+        A second load, one word on, spares the shift, so the word after the vector must be readable.
+        """
         return Spread(memory.load(offset).view(64) & LOW_WORD, memory.load(offset + 1).view(64) & LOW_WORD)
 
     @staticmethod
     def uniform(x: Value) -> "Spread":
-        """For a vector whose lanes are all equal."""
+        """Spread a vector whose lanes are all equal."""
         even = x.view(64) & LOW_WORD
         return Spread(even, even)
 
@@ -54,22 +57,22 @@ class Factor(NamedTuple):
         return Factor(value.splat(), Spread.uniform(quotient.splat()))
 
     def times(self, x: Value, p: Value) -> Value:
-        """w x in [0, 2p), for any 32-bit x."""
+        """Return w x in [0, 2p), for any 32-bit x."""
         return x * self.value - Spread.of(x).times(self.quotient).high_words() * p
 
 
 def trim(x: Value, bound: Value) -> Value:
-    """From [0, 2 bound) to [0, bound)."""
+    """Reduce x from [0, 2 bound) to [0, bound)."""
     return x.minimum(x - bound)
 
 
 def normalise(x: Value, p: Value) -> Value:
-    """From [0, 4p) to [0, p)."""
+    """Reduce x from [0, 4p) to [0, p)."""
     return trim(trim(x, p + p), p)
 
 
 def montgomery(product: Spread, p: Value, p_inverse: Value) -> Value:
-    """product / 2^32 mod p, for odd p. The result is below 2p plus the product's high word, less p."""
+    """Return product / 2^32 mod p, for odd p. The result is below 2p plus the product's high word, less p."""
     inverse, modulus = Spread.uniform(p_inverse), Spread.uniform(p)
 
     def cancel_low_word(x: Value) -> Value:
@@ -79,7 +82,7 @@ def montgomery(product: Spread, p: Value, p_inverse: Value) -> Value:
 
 
 def montgomery_product(x: Value, y: Value, p: Value, p_inverse: Value) -> Value:
-    """x y / 2^32 in [0, 2p), for x < 4p and y < p."""
+    """Return x y / 2^32 in [0, 2p), for x < 4p and y < p."""
     return montgomery(Spread.of(x).times(Spread.of(y)), p, p_inverse)
 
 

@@ -28,7 +28,7 @@ _PERIODS = [1 << k for k in range(_GROUP_BITS)]
 CACHED_SIZE = 4096
 # It covers the reads of `_factor` past the end, and keeps the rows of a table in different cache sets.
 TABLE_PADDING = 80
-# Rows of a root table. The quotients of each row follow it.
+# These are rows of a root table. The quotients of each row follow it.
 _ROOTS, _INVERSE_ROOTS = 0, 2
 _SIDE_BY_SIDE = 4
 
@@ -40,7 +40,10 @@ Pair = tuple[Value, Value]
 
 @kernel
 def root_table(p: int, steps: Array) -> Array:
-    """w_k and 1/w_k for k < 2^j, from steps[:, i] = a primitive 2^(i+2)-th root of unity and its inverse."""
+    """Tabulate w_k and 1/w_k for k < 2^j.
+
+    Column i of `steps` holds a primitive 2^(i+2)-th root of unity and its inverse.
+    """
     table = np.zeros((4, (1 << steps.shape[1]) + TABLE_PADDING), np.int32)
     for direction in range(2):
         roots = table[2 * direction]
@@ -54,7 +57,7 @@ def root_table(p: int, steps: Array) -> Array:
 
 
 def _factor(table: Memory, row: int, node: Value, period: int = 1) -> Factor:
-    """The roots of `period` consecutive nodes, repeated across the lanes."""
+    """Return the roots of `period` consecutive nodes, repeated across the lanes."""
     quotients = table.row(row + 1)
     even = Spread.uniform(quotients.repeat(node, period)).even
     odd = Spread.uniform(quotients.repeat(node + 1, period)).even if period > 1 else even
@@ -71,7 +74,7 @@ def _merge(x: Value, y: Value, inverse_root: Factor, p: Value) -> Pair:
 
 
 def _two_levels(splitting: bool) -> Callable[..., None]:
-    """A radix-4 pass over `count` consecutive nodes of one size."""
+    """Return a radix-4 pass over `count` consecutive nodes of one size."""
     butterfly, row = (_split, _ROOTS) if splitting else (_merge, _INVERSE_ROOTS)
     levels = [[(0, 2, 0), (1, 3, 0)], [(0, 1, 1), (2, 3, 2)]]  # two quarters and a root each
 
@@ -99,7 +102,10 @@ Step = Callable[[list[Pair], list[Value], bool, Memory, Value], list[Pair]]
 
 
 def _apply(step: Step, places: list[Memory], nodes: list[Value], whole: bool, table: Memory, p: Value) -> None:
-    """Groups go several at a time, since one alone waits on its own results. `whole` says that a group is one node."""
+    """Apply the step to several groups at once, since one alone would wait for its own results.
+
+    `whole` says that each group is one node.
+    """
     pairs = step([(place.load(), place.load(LANES)) for place in places], nodes, whole, table, p.splat())
     for place, (x, y) in zip(places, pairs, strict=True):
         place.store(0, x)
@@ -107,7 +113,7 @@ def _apply(step: Step, places: list[Memory], nodes: list[Value], whole: bool, ta
 
 
 def _along(step: Step) -> Callable[..., None]:
-    """For all groups of one block, of at least _SIDE_BY_SIDE groups."""
+    """Return a pass over all the groups of one block, which must have at least _SIDE_BY_SIDE of them."""
 
     def groups_along(data: Memory, at: Value, size: Value, first: Value, table: Memory, p: Value) -> None:
         parity = size & _WHOLE_GROUPS
@@ -128,7 +134,7 @@ def _along(step: Step) -> Callable[..., None]:
 
 
 def _across(step: Step) -> Callable[..., None]:
-    """For the one or two groups of each of many short blocks, which share their roots."""
+    """Return a pass over the one or two groups of each of many short blocks, which share their roots."""
 
     def groups_across(
         data: Memory, at: Value, size: Value, node: Value, count: Value, stride: Value, table: Memory, p: Value
@@ -210,10 +216,11 @@ def _ascend(data: Array, at: int, size: int, node: int, offset: int, table: Arra
 
 @routine
 def split_blocks(data: Array, at: int, size: int, node: int, count: int, stride: int, table: Array, p: int) -> None:
-    """The same node of `count` polynomials, which lie `stride` words apart."""
+    """Split the same node of `count` polynomials, which lie `stride` words apart."""
     if size <= 2 * GROUP:
-        for k in range(count if size > GROUP else 0):
-            _split_twice(data, at + k * stride, size, 1, node, table, p)
+        if size > GROUP:
+            for k in range(count):
+                _split_twice(data, at + k * stride, size, 1, node, table, p)
         _split_across(data, at, size, node, count, stride, table, p)
         return
     for k in range(count):
@@ -225,8 +232,9 @@ def split_blocks(data: Array, at: int, size: int, node: int, count: int, stride:
 def merge_blocks(data: Array, at: int, size: int, node: int, count: int, stride: int, table: Array, p: int) -> None:
     if size <= 2 * GROUP:
         _merge_across(data, at, size, node, count, stride, table, p)
-        for k in range(count if size > GROUP else 0):
-            _merge_twice(data, at + k * stride, size, 1, node, table, p)
+        if size > GROUP:
+            for k in range(count):
+                _merge_twice(data, at + k * stride, size, 1, node, table, p)
         return
     for k in range(count):
         for offset in range(0, size, _leaf_size(size)):

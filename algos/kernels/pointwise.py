@@ -19,7 +19,7 @@ _SHARED_INVERSION = 8
 def _products(
     rows: list[Memory], columns: list[Memory], stride: Value | int, inner: Value, p: Value, p_inverse: Value
 ) -> list[Value]:
-    """Each contiguous row times each column, whose entries are `stride` words apart."""
+    """Multiply each contiguous row by each column, whose entries are `stride` words apart."""
     sums = [Sum() for _ in range(len(rows) * len(columns))]
     for start in loop(0, inner, TERMS_PER_FOLD):
         for k in loop(start, inner.minimum(start + TERMS_PER_FOLD)):
@@ -68,7 +68,7 @@ def multiply(
     result: Array, left: Array, right: Array, rows: int, inner: int, columns: int, adding: bool,
     p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
-    """result (+)= left right / 2^32, for the matrices first..last of three flat spectra."""
+    """Store left right / 2^32 in `result`, or add it, for the matrices first..last of three flat spectra."""
     panel = scratch(inner * _TILE_COLUMNS * LANES)
     tall, wide = rows - rows % _TILE_ROWS, columns - columns % _TILE_COLUMNS
     for matrix in range(first, last):

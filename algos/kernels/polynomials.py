@@ -22,7 +22,7 @@ def series_reciprocal(ring: Ring, series: Array) -> Array:
 
 @kernel
 def interpolate(ring: Ring, points: Array, values: Array) -> Array:
-    """Newton's interpolation."""
+    """Return the polynomial with these values at these points, by Newton's interpolation."""
     n = points.size
     result, powers = np.zeros(n, points.dtype), np.ones(n, points.dtype)
     vanishing = np.zeros(n + 1, points.dtype)  # on the points so far, stored from the top down
@@ -41,7 +41,7 @@ def interpolate(ring: Ring, points: Array, values: Array) -> Array:
 
 @kernel
 def from_power_sums(ring: Ring, sums: Array, characteristic: int) -> Array:
-    """The monic polynomial whose roots have the power sums sums[k-1] = s_k, by Newton's identities.
+    """Return the monic polynomial whose roots have the power sums sums[k-1] = s_k, by Newton's identities.
 
     In the integers modulo p^e, a division by a multiple of p is exact but leaves the top digits open. Any
     choice amounts to changing s_k by a multiple of p^e, which leaves the result right modulo p if p^e > n.

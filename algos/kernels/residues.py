@@ -21,13 +21,16 @@ def _reduce(residues: Memory, numbers: Memory, first: Value, last: Value, prime:
 
 @kernel
 def reduce(residues: Array, numbers: Array, prime: int, quotients: Array, first: int, last: int) -> None:
-    """quotients = floor(2^32 / prime), c = 2^32 mod prime, floor(c 2^32 / prime)."""
+    """Reduce the numbers modulo the prime.
+
+    With c = 2^32 mod prime, `quotients` holds floor(2^32 / prime), c and floor(c 2^32 / prime).
+    """
     _reduce(residues, numbers, first, last, prime, quotients)
 
 
 @emitted
 def _digit(digits: Memory, residues: Memory, at: Value, length: Value, i: Value, prime: Value, radices: Memory) -> None:
-    """Garner's digit i: subtract each lower digit and divide by its prime."""
+    """Compute Garner's digit i, by subtracting each lower digit and dividing by its prime."""
     p = prime.splat()
     for offset, count in strips(length):
         digits.store(i * _CHUNK + offset, residues.row(i).load(at + offset, count))
@@ -41,7 +44,7 @@ def _digit(digits: Memory, residues: Memory, at: Value, length: Value, i: Value,
 
 @emitted
 def _sum_narrow(result: Memory, at: Value, length: Value, digits: Memory, places: Memory, modulus: Value) -> None:
-    """For a modulus below 2^31, where Shoup's product still fits 32 bits."""
+    """Sum the digits times their places, for a modulus below 2^31, where Shoup's product still fits 32 bits."""
     p = modulus.splat()
     for offset, count in strips(length):
         total = Variable(p & 0)
@@ -67,7 +70,7 @@ def _sum_wide(result: Memory, at: Value, length: Value, digits: Memory, places: 
 def combine(
     result: Array, residues: Array, primes: Array, radices: Array, places: Array, modulus: int, first: int, last: int
 ) -> None:
-    """Chinese remaindering, then reduction by `modulus`.
+    """Combine the residues by Chinese remaindering, and reduce the result by `modulus`.
 
     radices[i, 2j] = 1 / primes[j] mod primes[i], and places[0, i] = primes[0] ... primes[i-1] mod modulus.
     Each has its 32-bit Shoup quotient next to it.

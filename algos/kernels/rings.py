@@ -45,7 +45,7 @@ class Extension(NamedTuple):
     degree: int
     order: int
     top: int  # x^degree, as an element
-    # Empty, or for a generator g: g^i, log(i), and Zech's log(1 + g^i), which is -1 where that is zero.
+    # If not empty, the rows hold g^i, log(i) and Zech's log(1 + g^i) for a generator g. The log of zero is -1.
     tables: Array
 
 
@@ -53,7 +53,7 @@ Ring = Any
 
 
 def by_ring(narrow: Any, wide: Any, extension: Any) -> Callable[..., Any]:
-    """One name for three implementations, chosen at compile time by the first argument."""
+    """Return one function that stands for three. The type of its first argument chooses one at compile time."""
     implementations = {Narrow: narrow, Wide: wide, Extension: extension}
 
     def dispatch(ring: Ring, *arguments: Any) -> Any:
@@ -78,7 +78,7 @@ def _high_word(x: Value, y: Value) -> Value:
 
 
 def reduce_word(ring: Narrow | Wide, x: Value) -> Value:
-    """A 64-bit word, to [0, 2p)."""
+    """Reduce a 64-bit word to [0, 2p)."""
     return x - _high_word(x, ring.reciprocal) * ring.p
 
 
@@ -120,7 +120,7 @@ def _invert_modular(ring: Ring, x: int) -> int:
 
 @routine
 def _add_digits(ring: Extension, x: int, y: int, scale: int) -> int:
-    """x + scale y, for a scale in the prime field."""
+    """Return x + scale y, for a scale in the prime field."""
     total, place = 0, 1
     while x or y:
         total += (x % ring.p + scale * (y % ring.p)) % ring.p * place
@@ -130,7 +130,7 @@ def _add_digits(ring: Extension, x: int, y: int, scale: int) -> int:
 
 @routine
 def _generator_power(ring: Extension, exponent: int) -> int:
-    """For exponents up to twice the group's order."""
+    """Return that power of the group's generator. The exponent may be up to twice the group's order."""
     return np.int64(ring.tables[0, exponent - ring.order + 1 if exponent >= ring.order - 1 else exponent])  # type: ignore[return-value]
 
 
@@ -219,7 +219,7 @@ invert = by_ring(_invert_modular, _invert_modular, _invert_extension)
 
 @kernel
 def logarithm_tables(ring: Extension) -> Array:
-    """The `tables` of a field that has none yet."""
+    """Return the `tables` of a field that has none yet."""
     tables = np.zeros((3, ring.order), np.int32)
     generator, length = ring.p - 1, 0
     while length != ring.order - 1:

@@ -12,10 +12,10 @@ from algos.kernels.rings import Narrow, Ring, Wide, add, by_ring, multiply, redu
 from algos.kernels.vector import LANES, Memory, Value, Variable, constant, emitted, loop, strips
 
 _TILE_ROWS = 4
-# Products below 2^124 that fit 128 bits, with room for one reduced value.
+# This many products below 2^124 fit 128 bits, with room for one reduced value.
 _WIDE_TERMS = 16
 _WIDE_TILE = 4
-# Below this, products fit 64-bit lanes with room for a sum, so a wide ring still runs on vectors.
+# Below this modulus, products fit 64-bit lanes with room for a sum, so a wide ring still runs on vectors.
 HALF_WORD_LIMIT = 2**31
 
 
@@ -38,12 +38,12 @@ def _add_multiple_narrow(
 
 
 def _half_word_product(x: Value, y: Value) -> Value:
-    """Of the low halves of 64-bit lanes, which is one instruction."""
+    """Multiply the low halves of 64-bit lanes, which takes one instruction."""
     return (x & LOW_WORD) * (x.like(y) & LOW_WORD)
 
 
 def _times_half_word(x: Value, factor: Value, quotient: Value, p: Value) -> Value:
-    """Shoup's product on 64-bit lanes: x factor, in [0, 2p)."""
+    """Return x times the factor in [0, 2p), by Shoup's product on 64-bit lanes."""
     return _half_word_product(x, factor) - _half_word_product(_half_word_product(x, quotient) >> 32, p)
 
 
@@ -209,8 +209,8 @@ def _add_combinations_scalar(
             _add_multiple_scalar(ring, target, target_at[i], factors[i, j], source, source_at[j], length)
 
 
-# target row += scale * source row
+# This adds a multiple of a source row to a target row.
 add_multiple = by_ring(_add_multiple_narrow, _add_multiple_wide, _add_multiple_scalar)
 dot = by_ring(_dot_narrow, _dot_wide, _dot_scalar)
-# target row i += sum over j of factors[i, j] * source row j; the rows start at target_at[i] and source_at[j]
+# This adds factors[i, j] times source row j to target row i. The rows start at source_at[j] and target_at[i].
 add_combinations = by_ring(_add_combinations_narrow, _add_combinations_wide, _add_combinations_scalar)

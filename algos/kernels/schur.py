@@ -14,7 +14,7 @@ from algos.kernels.vector import LANES
 def eliminate(
     ring: Ring, updates: Array, pivots: Array, generators: Array, steps: int, pace: int, first: int, last: int
 ) -> None:
-    """`steps` steps on the matrices first..last of a batch. A zero pivot is recorded and skipped.
+    """Make `steps` steps on the matrices first..last of a batch. A zero pivot is recorded and skipped.
 
     generators is (batch, 2, rank, coefficients),
     the transposed updates are (batch, 2, rank, rank, pace * steps + 1), and
@@ -74,6 +74,6 @@ def eliminate(
 
 
 def multiplications(rank: int, steps: int, pace: int) -> int:
-    """What `eliminate` does for one matrix."""
+    """Return the number of multiplications that `eliminate` does for one matrix."""
     lengths = sum(2 * (pace * (steps - k) + (pace * k + 1) * rank) + pace * (rank - 1) + 1 for k in range(steps))
     return 2 * rank * lengths + steps * (3 * rank + 1)

@@ -56,7 +56,10 @@ def _plain_sum(target: Memory, at: Value, blocks: Memory, start: Value, size: Va
 def _mix(
     target: Array, at: int, blocks: Array, start: int, size: int, weights: Array, row: int, p: int, p_inverse: int
 ) -> None:
-    """One block of sums of weights[row] times blocks with values in [0, 2p). A negative weight marks a row of ones."""
+    """Store one block: the sum of weights[row] times the blocks, whose values are in [0, 2p).
+
+    A negative weight marks a row of ones.
+    """
     if weights[row, 0] < 0:
         _plain_sum(target, at, blocks, start, size, weights.shape[1], p)
     else:
@@ -122,7 +125,7 @@ def forward(
     spectrum: Array, polynomials: Array, start: int, weights: Array, size: int, first_node: int,
     table: Array, p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
-    """The spectra of entries first..last, from their coefficients of degree `start` and up."""
+    """Compute the spectra of entries first..last, from their coefficients of degree `start` and up."""
     points = weights.shape[0] * size
     step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
     span = weights.shape[1] * size
@@ -145,7 +148,7 @@ def backward(
     polynomials: Array, spectrum: Array, skip: int, weights: Array, size: int,
     table: Array, p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
-    """The coefficients of entries first..last, from their spectra."""
+    """Compute the coefficients of entries first..last, from their spectra."""
     points = weights.shape[1] * size
     step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
     batch, spare = scratch(step * (points + LANES)), scratch(size)
@@ -165,7 +168,7 @@ def convolve(
     results: Array, polynomials: Array, spectrum: Array, weights_in: Array, weights_out: Array, skip: int, size: int,
     table: Array, p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
-    """`forward`, a product by the spectrum of one polynomial, and `backward`, without storing a spectrum."""
+    """Do `forward`, a product by the spectrum of one polynomial, and `backward`, without storing a spectrum."""
     length, window_length = polynomials.shape[1], weights_in.shape[1] * size
     blocks, window = scratch(weights_in.shape[0] * size), scratch(window_length)
     spare = window[:size]

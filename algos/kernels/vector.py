@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-# Whether the CPU has 32 registers of 512 bits. This decides speed only, and the CPU is part of the cache key.
+# Having 32 registers of 512 bits decides only the speed, and the CPU is part of the cache key.
 WIDE_REGISTERS = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 LANES = 16 if WIDE_REGISTERS else 8
 
@@ -43,7 +43,7 @@ class Value:
     __rshift__ = _binary("lshr")
 
     def like(self, other: "Value | int") -> "Value":
-        """`other` in the type of this value: a scalar is repeated in every lane."""
+        """Return `other` in the type of this value. A scalar is repeated in every lane."""
         kind = self.raw.type
         if not isinstance(kind, ir.VectorType):
             return Value(ir.Constant(kind, other)) if isinstance(other, int) else other
@@ -66,7 +66,7 @@ class Value:
         return Value(_builder.insert_element(empty, self.resize(bits).raw, _I32(0))).pick([0] * lanes)
 
     def view(self, bits: int) -> "Value":
-        """The same register, cut into lanes of another width."""
+        """Return the same register, cut into lanes of another width."""
         kind = self.raw.type
         lanes = kind.count * kind.element.width // bits
         return Value(_builder.bitcast(self.raw, ir.VectorType(ir.IntType(bits), lanes)))
@@ -152,14 +152,14 @@ class Memory:
             self._masked("store", ir.VoidType(), [value.raw, address, _I32(4), _mask(count)])
 
     def prefetch(self, offset: Value) -> None:
-        """A hint, which may point past the array."""
+        """Ask the CPU to load an address early. The address may lie past the array."""
         address = _builder.bitcast(_builder.gep(self._pointer, [offset.raw]), ir.IntType(8).as_pointer())
         signature = ir.FunctionType(ir.VoidType(), [address.type, _I32, _I32, _I32])
         hint = cgutils.get_or_insert_function(_builder.module, signature, "llvm.prefetch.p0")
         _builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])
 
     def repeat(self, offset: Value | int, period: int = 1) -> Value:
-        """`period` consecutive elements, over and over across the lanes."""
+        """Load `period` consecutive elements, and repeat them across the lanes."""
         loaded = Value(_builder.load(self._address(offset, period), align=4))
         return loaded.pick([lane % period for lane in range(LANES)])
 
@@ -169,7 +169,7 @@ def _mask(count: Value) -> Any:
 
 
 def loop(start: Value | int, stop: Value | int, step: Value | int = 1) -> Iterator[Value]:
-    """A run-time loop: the body of `for i in loop(...)` is emitted once."""
+    """Emit a run-time loop. The body of `for i in loop(...)` is emitted once."""
     bounds = [constant(0).like(bound).raw for bound in (start, stop, step)]
     with cgutils.for_range_slice(_builder, *bounds) as (index, _):
         yield Value(index)

@@ -1,1 +1,1 @@
-"""One module for each method. Each is a function from a matrix and a `Task` to an `Answer`."""
+"""The methods. Each has one module, which holds its code and its description, `METHOD`."""

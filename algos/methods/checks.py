@@ -10,12 +10,12 @@ from algos.fields import Field
 from algos.kernels import Array
 from algos.methods.task import Answer, Task
 from algos.polymat.arithmetic import resize, scalar_product, series_inverse
-from algos.polymat.generator import berlekamp_massey
+from algos.polymat.denominator import berlekamp_massey
 from algos.structured.base import Structured
 
 
 def evaluate(matrix: Structured, polynomial: Array, vectors: Array) -> Array:
-    """f(A) v, for each row v."""
+    """Return f(A) v, for each row v."""
     field, total = matrix.field, matrix.field.zeros(1, vectors.size)
     for k, blocks in matrix.krylov(vectors, len(polynomial) - 1):
         seen = 1 if k else 0
@@ -25,17 +25,20 @@ def evaluate(matrix: Structured, polynomial: Array, vectors: Array) -> Array:
 
 
 def _test_vectors(matrix: Structured, error_bits: int) -> int:
-    """A random vector misses f(A) != 0 with probability at most 1/q, and at most n + 1 candidates are tested."""
+    """Return how many random vectors a test of f(A) = 0 takes.
+
+    A random vector misses f(A) != 0 with probability at most 1/q, and at most n + 1 candidates are tested.
+    """
     return ceil((error_bits + 1 + log2(matrix.n + 1)) / log2(matrix.field.order))
 
 
 def error_bound(matrix: Structured, error_bits: int) -> float:
-    """Of a divisor of the minimal polynomial for which `survivor` found nothing."""
+    """Return the chance that a divisor f of the minimal polynomial is a proper one, although no image was found."""
     return (matrix.n + 1) / matrix.field.order ** _test_vectors(matrix, error_bits)
 
 
-def survivor(matrix: Structured, polynomial: Array, rng: np.random.Generator, error_bits: int) -> Array | None:
-    """A random non-zero vector f(A) v, as a block of one; None if f(A) killed every vector tried."""
+def nonzero_image(matrix: Structured, polynomial: Array, rng: np.random.Generator, error_bits: int) -> Array | None:
+    """Return a random non-zero vector f(A) v, as a block of one, or None if f(A) sent every vector tried to zero."""
     remaining, count = _test_vectors(matrix, error_bits), 1
     while remaining:
         images = evaluate(matrix, polynomial, matrix.field.random(rng, count, matrix.n))
@@ -47,7 +50,7 @@ def survivor(matrix: Structured, polynomial: Array, rng: np.random.Generator, er
 
 
 def answer_from_charpoly(field: Field, charpoly: Array, task: Task) -> Answer:
-    """For methods that find only the characteristic polynomial. If square-free, it is the minimal one too."""
+    """Answer either target from the characteristic polynomial. If that is square-free, it is the minimal one too."""
     if task.target == "minpoly":
         with meter.stage("invariant"):
             n = len(charpoly) - 1

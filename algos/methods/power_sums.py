@@ -7,23 +7,24 @@ It is deterministic, and takes O~(n^2) time and O(n) memory for a fixed rank. Ne
 from itertools import count
 
 from algos import meter
-from algos.errors import UnsupportedError
 from algos.fields import IntegersModulo
 from algos.kernels import polynomials
 from algos.methods.checks import answer_from_charpoly
+from algos.methods.description import Bound, Method, Needs
 from algos.methods.task import Answer, Task
+from algos.methods.work import Problem, Work, products
 from algos.structured.base import Structured
 from algos.structured.traces import power_sums
 
 
-def applies(matrix: Structured) -> bool:
-    return matrix.field.degree == 1 or matrix.field.characteristic > matrix.n
+def refusal(matrix: Structured) -> str | None:
+    if matrix.field.degree == 1 or matrix.field.characteristic > matrix.n:
+        return None
+    return f"power-sums over the extension field {matrix.field} needs a characteristic above n"
 
 
 def solve(matrix: Structured, task: Task) -> Answer:
     field, n, p = matrix.field, matrix.n, matrix.field.characteristic
-    if not applies(matrix):
-        raise UnsupportedError(f"power-sums over the extension field {field} needs a characteristic above n")
     if p <= n:
         ring = IntegersModulo(p, next(e for e in count(2) if p**e > n))
         matrix = matrix.over(ring, lambda entries: entries.astype(ring.dtype))
@@ -33,3 +34,24 @@ def solve(matrix: Structured, task: Task) -> Answer:
         meter.count(n * (n + 5) // 2)
         lifted = polynomials.from_power_sums(matrix.field.ring, sums, p)
     return answer_from_charpoly(field, (lifted % field.order).astype(field.dtype), task)
+
+
+def stages(structure: str, omega: float) -> dict[str, Bound]:
+    return {"sequence": Bound(n=2, alpha=2, logs=1), "newton": Bound(n=2), "invariant": Bound(n=1, logs=2)}
+
+
+def work(problem: Problem, m: int) -> Work:
+    return {"sequence": products(problem, 4 * problem.n, problem.n * (2 * problem.commutator_rank + 1))}
+
+
+METHOD = Method(
+    name="power-sums",
+    title="Power sums",
+    summary="It applies Newton's identities to the traces of the powers, and works on every matrix.",
+    solve=solve,
+    refusal=refusal,
+    stages=stages,
+    logs=1,
+    work=work,
+    needs={"charpoly": Needs.NOTHING},
+)

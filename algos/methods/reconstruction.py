@@ -1,17 +1,20 @@
 """From the series V^T (I - xA)^-1 W to a polynomial: the second half of every block method."""
 
 from collections.abc import Callable
+from math import log2
 from typing import NamedTuple
 
-from algos import meter, theory
+from algos import meter
 from algos.errors import NotGenericError
 from algos.fields import Field
 from algos.kernels import Array
 from algos.methods import checks
+from algos.methods.description import Bound
 from algos.methods.task import Answer, Task
+from algos.methods.work import REST, Problem, Work
 from algos.polymat.arithmetic import monic, resize
-from algos.polymat.determinant import determinant
-from algos.polymat.generator import Generator, minimal_generator
+from algos.polymat.denominator import Denominator, minimal_denominator
+from algos.polymat.determinant import MAX_EVALUATED_SIZE, determinant
 from algos.polymat.invariant import largest_invariant_factor
 from algos.structured.base import Structured
 
@@ -19,69 +22,80 @@ from algos.structured.base import Structured
 _CHANCE_OF_RETRY = 2**-10
 _RETRY_TERMS = 16
 _RANDOM_ATTEMPTS = 4
+_LEAF_ORDER = 30
+# Random projections are at least this wide, so that they see matrices with a few invariant factors.
+LEAST_RANDOM_BLOCK_SIZE = 4
 
 
-class Series(NamedTuple):
+class ProjectedSeries(NamedTuple):
     coefficients: Array  # an m x m polynomial matrix
-    # The columns of V as rows, or None for the first m unit vectors.
+    # The rows are the columns of V. None stands for the first m unit vectors.
     left: Array | None
 
 
-def reconstruct(matrix: Structured, task: Task, m: int, expand: Callable[[int], Series]) -> Answer:
-    """`expand(terms)` computes the series, with new projections each time if they are random."""
-    field, n = matrix.field, matrix.n
+def series_terms(n: int, m: int) -> int:
+    """Return the paper's length of the series, 2 ceil(n/m) + 1."""
+    return 2 * -(-n // m) + 1
+
+
+def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], ProjectedSeries]) -> Answer:
+    """Find the polynomial from the series that `expand(terms)` computes. Random projections are new in each call."""
+    field, n, m = matrix.field, matrix.n, task.block_size
     extra = task.extra_terms
     if extra is None:
         extra = 0 if task.bare else next(k for k in range(64) if field.order ** -(k + 1) <= _CHANCE_OF_RETRY)
     attempt = 0
     while True:
-        attempt, terms = attempt + 1, theory.series_terms(n, m) + extra
+        attempt, terms = attempt + 1, series_terms(n, m) + extra
         series = expand(terms)
         with meter.stage("basis"):
-            generator = minimal_generator(field, series.coefficients)
+            denominator = minimal_denominator(field, series.coefficients)
         parameters = {"m": m, "terms": terms}
-        if generator.is_certified(n):
-            return Answer(_certified_polynomial(field, generator, task), 0.0, parameters)
-        if task.target == "minpoly" and (unproved := _unproved_minpoly(matrix, generator, series, task)):
+        if denominator.is_certified(n):
+            return Answer(_certified_polynomial(field, denominator, task), 0.0, parameters)
+        if task.target == "minpoly" and (unproved := _unproved_minpoly(matrix, denominator, series, task)):
             return Answer(*unproved, parameters)
-        # A few more terms, or luck, can make up only a small loss of degree.
+        # Retry only if the degree is close to n: more terms cannot recover a large shortfall.
         attempts = 2 if series.left is None else _RANDOM_ATTEMPTS
-        if task.bare or attempt == attempts or n - generator.degree > m * _RETRY_TERMS // 2:
-            raise _failure(generator, n, m, terms)
+        if task.bare or attempt == attempts or n - denominator.degree > m * _RETRY_TERMS // 2:
+            raise _failure(denominator, n, m, terms)
         extra += _RETRY_TERMS
 
 
-def _certified_polynomial(field: Field, generator: Generator, task: Task) -> Array:
+def _certified_polynomial(field: Field, denominator: Denominator, task: Task) -> Array:
     if task.target == "minpoly":
         with meter.stage("invariant"):
-            return largest_invariant_factor(field, generator)
+            return largest_invariant_factor(field, denominator)
     with meter.stage("determinant"):
-        return monic(field, resize(determinant(field, generator.denominator), generator.degree + 1)[::-1])
+        return monic(field, resize(determinant(field, denominator.matrix), denominator.degree + 1)[::-1])
 
 
 def _unproved_minpoly(
-    matrix: Structured, generator: Generator, series: Series, task: Task
+    matrix: Structured, denominator: Denominator, series: ProjectedSeries, task: Task
 ) -> tuple[Array, float] | None:
-    """The largest invariant factor and its error bound, unless it is seen not to be the minimal polynomial."""
+    """Return the largest invariant factor and its error bound, unless it is seen not to be the minimal polynomial."""
     field = matrix.field
-    if task.error_bits is None or not field.determinant(generator.denominator[:, :, 0]):
+    if task.error_bits is None or not field.determinant(denominator.matrix[:, :, 0]):
         return None
     with meter.stage("invariant"):
-        candidate = largest_invariant_factor(field, generator)
+        candidate = largest_invariant_factor(field, denominator)
     if task.bare:
         return candidate, 1.0
     with meter.stage("check"):
-        if not _generates_whole_sequence(matrix, generator, series):
+        if not _generates_whole_sequence(matrix, denominator, series):
             return None
-        if checks.survivor(matrix, candidate, task.rng, task.error_bits) is not None:
+        if checks.nonzero_image(matrix, candidate, task.rng, task.error_bits) is not None:
             return None
     return candidate, checks.error_bound(matrix, task.error_bits)
 
 
-def _generates_whole_sequence(matrix: Structured, generator: Generator, series: Series) -> bool:
-    """If so, its invariant factors divide the minimal polynomial. Either test is a proof."""
-    field, recurrence = matrix.field, generator.recurrence()
-    if series.coefficients.shape[-1] >= matrix.n + generator.degrees.max():
+def _generates_whole_sequence(matrix: Structured, denominator: Denominator, series: ProjectedSeries) -> bool:
+    """Tell whether the recurrence holds for the whole sequence, and not only for its known terms.
+
+    If it does, its invariant factors divide the minimal polynomial. Each of the two tests is a proof.
+    """
+    field, recurrence = matrix.field, denominator.recurrence()
+    if series.coefficients.shape[-1] >= matrix.n + denominator.degrees.max():
         return True
     total = field.zeros(len(recurrence), matrix.n)
     matrix.transposed.expect(len(recurrence) * recurrence.shape[-1])
@@ -92,8 +106,38 @@ def _generates_whole_sequence(matrix: Structured, generator: Generator, series: 
     return not total.any()
 
 
-def _failure(generator: Generator, n: int, m: int, terms: int) -> NotGenericError:
-    if generator.degree < n:
-        message = f"with m = {m} and {terms} terms, the projected series shows degree {generator.degree} of {n}"
+def _failure(denominator: Denominator, n: int, m: int, terms: int) -> NotGenericError:
+    if denominator.degree < n:
+        message = f"with m = {m} and {terms} terms, the projected series shows degree {denominator.degree} of {n}"
         return NotGenericError(message, "low-degree")
     return NotGenericError(f"with m = {m}, {terms} terms do not single out the denominator", "no-gap")
+
+
+def stages(omega: float) -> dict[str, Bound]:
+    """Return the bounds on the stages of `reconstruct`."""
+    return {
+        "basis": Bound(n=1, m=omega - 1, logs=2),
+        "determinant": Bound(n=1, m=omega - 1, logs=1),
+        "invariant": Bound(n=1, m=omega - 1, logs=2),
+    }
+
+
+def work(problem: Problem, m: int) -> Work:
+    """Return the work of `reconstruct`."""
+    terms = series_terms(problem.n, m)
+    levels = max(log2(terms / _LEAF_ORDER), 0)
+    is_evaluated = problem.field_kind == "own-roots" and m <= MAX_EVALUATED_SIZE
+    return {
+        REST: {"block-start": 1},
+        "basis": {
+            "basis-steps": terms,
+            "basis-pivots": terms * m * m,
+            "basis-leaves": terms * m**3 * min(terms / _LEAF_ORDER, 1),
+            "basis-transforms": terms * m * m * levels * problem.channels,
+            "basis-products": terms * m**3 * levels * problem.channels,
+        },
+        "determinant": {
+            "determinant-points": problem.n * m**3 if is_evaluated else 0,
+            "determinant-kernels": 0 if is_evaluated else problem.n * m * m * log2(terms) * problem.channels,
+        },
+    }

@@ -1,45 +1,50 @@
-"""The methods by name."""
+"""The methods by name, and the one way to run them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from difflib import get_close_matches
+from importlib import import_module
 
-from algos.methods import (
-    auto,
-    block_wiedemann,
-    bsgs,
-    dense,
-    flint_baseline,
-    interpolation,
-    power_sums,
-    structured_inverse,
-    wiedemann,
-)
+from algos.errors import InputError, UnsupportedError
+from algos.methods import auto, tuning, work
+from algos.methods.description import Method
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
 from algos.structured.detect import Dense, structured
 
+# A new method is one line here. They are named, and not imported, so that no method's code depends on another's.
+_MODULES = (
+    "bsgs",
+    "structured_inverse",
+    "structured_inverse_dc",
+    "wiedemann",
+    "block_wiedemann",
+    "interpolation",
+    "power_sums",
+    "dense_hessenberg",
+    "dense_krylov",
+    "flint",
+)
 
-class Method(NamedTuple):
-    solve: Callable[[Any, Task], Answer]
-    takes_block_size: bool = False
-    takes_dense: bool = False
-
-
-METHODS = {
-    "auto": Method(auto.solve, takes_block_size=True, takes_dense=True),
-    "bsgs": Method(bsgs.solve, takes_block_size=True),
-    "structured-inverse": Method(structured_inverse.by_lifting, takes_block_size=True),
-    "structured-inverse-dc": Method(structured_inverse.by_divide_and_conquer, takes_block_size=True),
-    "wiedemann": Method(wiedemann.solve),
-    "block-wiedemann": Method(block_wiedemann.solve, takes_block_size=True),
-    "interpolation": Method(interpolation.solve),
-    "power-sums": Method(power_sums.solve),
-    "dense-hessenberg": Method(dense.hessenberg, takes_dense=True),
-    "dense-krylov": Method(dense.krylov, takes_dense=True),
-    "flint": Method(flint_baseline.solve, takes_dense=True),
-}
+_NAMED: list[Method] = [import_module(f"algos.methods.{module}").METHOD for module in _MODULES]
+METHODS = {method.name: method for method in (auto.choosing_among(_NAMED), *_NAMED)}
 
 
-def run(name: str, matrix: Structured | Dense, task: Task) -> Answer:
-    method = METHODS[name]
-    return method.solve(matrix if method.takes_dense else structured(matrix), task)
+def find(name: object) -> Method:
+    """Return the method of this name, which may have any letter case and underscores for hyphens."""
+    normal = str(name).strip().lower().replace("_", "-")
+    if normal not in METHODS:
+        hint = "".join(f" Did you mean {close!r}?" for close in get_close_matches(normal, METHODS, 1))
+        raise InputError(f"there is no method {name!r}.{hint} The methods are {', '.join(METHODS)}")
+    return METHODS[normal]
+
+
+def run(method: Method, matrix: Structured | Dense, task: Task) -> Answer:
+    """Run the method over a finite field, with the fastest block size unless the task gives one."""
+    assert method.solve is not None
+    if not method.takes_dense:
+        matrix = structured(matrix)
+    if reason := method.refusal(matrix):
+        raise UnsupportedError(reason)
+    if task.m is None and "m" in method.options and method.work:
+        task = replace(task, m=tuning.predict(method, work.describe(structured(matrix))).m)
+    return method.solve(matrix, task)

@@ -1,31 +1,38 @@
-"""The paper's second algorithm (Algorithms 2 and 3): the m x m corner of (I - xA)^-1 from its generators."""
+"""The paper's second algorithm, with the generators of the inverse found by lifting."""
 
-from collections.abc import Callable
+from functools import partial
 
-from algos import meter
-from algos.methods import costs
-from algos.methods.reconstruction import Series, reconstruct
+from algos.methods import second_algorithm
+from algos.methods.description import BLOCK_OPTIONS, Method, Needs, for_both_targets
+from algos.methods.reconstruction import series_terms
 from algos.methods.task import Answer, Task
+from algos.methods.work import Problem, Work, products
 from algos.structured import resolvent
 from algos.structured.base import Structured
 
 
-def _solve(
-    matrix: Structured, task: Task, m: int, invert: Callable[[Structured, int, int], resolvent.Cropped]
-) -> Answer:
-    def expand(terms: int) -> Series:
-        with meter.stage("sequence"):
-            cropped = invert(matrix, m, terms)
-        with meter.stage("corner"):
-            return Series(resolvent.corner(matrix.field, matrix.operator, cropped, m), None)
-
-    return reconstruct(matrix, task, m, expand)
+def solve(matrix: Structured, task: Task) -> Answer:
+    return second_algorithm.solve(matrix, task, resolvent.by_lifting)
 
 
-def by_lifting(matrix: Structured, task: Task) -> Answer:
-    return _solve(matrix, task, task.m or costs.best_block_size("structured-inverse", matrix), resolvent.by_lifting)
+def work(problem: Problem, m: int) -> Work:
+    terms, rank = series_terms(problem.n, m), problem.commutator_rank
+    sides, sequences = (1, max(rank, 1)) if problem.symmetric else (2, 2 * rank + 1)
+    sequence = products(problem, terms * sides, terms * sequences)
+    return {"sequence": sequence} | second_algorithm.work_after_inversion(problem, m)
 
 
-def by_divide_and_conquer(matrix: Structured, task: Task) -> Answer:
-    m = task.m or costs.best_block_size("structured-inverse-dc", matrix)
-    return _solve(matrix, task, m, resolvent.by_divide_and_conquer)
+METHOD = Method(
+    name="structured-inverse",
+    title="Second algorithm, by lifting",
+    summary="It finds a corner of the inverse of I - xA from Krylov sequences of the generators.",
+    paper=second_algorithm.PAPER_NAME,
+    options=BLOCK_OPTIONS,
+    solve=solve,
+    stages=partial(second_algorithm.stages, inversion_logs=1),
+    logs=1,
+    block_growth=second_algorithm.block_growth,
+    leading_stage="sequence",
+    work=work,
+    needs=for_both_targets(Needs.GENERIC_MATRIX),
+)

@@ -18,19 +18,25 @@ class Task:
     r: int | Literal["paper"] | None = None
     s: int | None = None
     invert: bool = False
-    # Beyond the paper's 2 ceil(n/m) + 1. None leaves it to the method.
+    # The series has this many terms beyond the paper's 2 ceil(n/m) + 1. None leaves it to the method.
     extra_terms: int | None = None
-    # One attempt, as the paper has it: no retry, and no check of a Monte Carlo answer.
+    # A bare run makes one attempt, as the paper does, with no retry and no check of a Monte Carlo answer.
     bare: bool = False
     # An unproved answer must be wrong with probability below 2^-error_bits. None admits only proofs.
     error_bits: int | None = 64
+
+    @property
+    def block_size(self) -> int:
+        """Return m, which has been chosen by the time that a block method starts."""
+        assert self.m is not None
+        return self.m
 
 
 @dataclass(frozen=True)
 class Answer:
     polynomial: Array
-    # 0 for a proof, and 1 where nothing was checked.
+    # The bound is 0 for a proof, and 1 if nothing was checked.
     error_bound: float = 0.0
     parameters: dict[str, int] = field(default_factory=dict)
-    # For `auto`: the methods that ran, of which the last gave the answer.
+    # `auto` lists the methods that ran, of which the last gave the answer.
     route: tuple[str, ...] = ()

@@ -22,7 +22,7 @@ _RESIDUAL_WORDS = 1 << 26
 def approximant_basis(
     field: Field, series: Array, order: int, shift: Array, rows: int | None = None, columns: int | None = None
 ) -> tuple[Array, Array]:
-    """A minimal basis, whose determinant is a power of x, and the shifted degrees of all its rows.
+    """Return a minimal basis, whose determinant is a power of x, and the shifted degrees of all its rows.
 
     To save work, only the `rows` rows of least degree (in their own order) and the first `columns` columns
     may be asked for.
@@ -75,5 +75,5 @@ def approximant_basis(
 
 
 def lowest(degrees: Array, count: int | None) -> Array:
-    """The indices of the `count` least degrees, in increasing order of index."""
+    """Return the indices of the `count` least degrees, in increasing order of index."""
     return np.sort(np.argsort(degrees, kind="stable")[:count])

@@ -11,7 +11,7 @@ _QUADRATIC_RECIPROCAL = 512
 
 
 def trim(polynomial: Array) -> Array:
-    """Without zero coefficients at the top, but with at least one."""
+    """Drop the zero coefficients at the top, but keep at least one coefficient."""
     length = polynomial.shape[-1]
     if length <= 1 or polynomial[..., -1].any():
         return polynomial
@@ -20,7 +20,7 @@ def trim(polynomial: Array) -> Array:
 
 
 def resize(polynomial: Array, length: int, shift: int = 0) -> Array:
-    """x^shift times the polynomial, cut or padded to `length` coefficients. Negative degrees are dropped."""
+    """Return x^shift times the polynomial, cut or padded to `length` coefficients. Negative degrees are dropped."""
     result = np.zeros((*polynomial.shape[:-1], length), polynomial.dtype)
     kept = polynomial[..., max(-shift, 0) : max(length - shift, 0)]
     result[..., max(shift, 0) : max(shift, 0) + kept.shape[-1]] = kept
@@ -28,7 +28,7 @@ def resize(polynomial: Array, length: int, shift: int = 0) -> Array:
 
 
 def row_degrees(matrix: Array) -> Array:
-    """A zero row has degree -1."""
+    """Return the degree of each row. A zero row has degree -1."""
     used = np.asarray(matrix.any(axis=1))
     return np.where(used.any(axis=1), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1), -1)
 
@@ -39,7 +39,7 @@ def monic(field: Field, polynomial: Array) -> Array:
 
 
 def product(field: Field, left: Array, right: Array, length: int | None = None) -> Array:
-    """The product of two polynomial matrices, modulo x^length if that is given."""
+    """Return the product of two polynomial matrices, modulo x^length if that is given."""
     left, right = left[..., :length], right[..., :length]
     lengths = left.shape[-1], right.shape[-1]
     full = sum(lengths) - 1
@@ -49,7 +49,7 @@ def product(field: Field, left: Array, right: Array, length: int | None = None) 
 
 
 def middle_product(field: Field, short: Array, long: Array, start: int, stop: int) -> Array:
-    """The coefficients start, ..., stop - 1 of a product of polynomial matrices."""
+    """Return the coefficients start, ..., stop - 1 of a product of polynomial matrices."""
     plan = transform(field, short.shape[-1] + stop - start - 1, short.shape[-2] * short.shape[-1])
     return plan.middle(plan.multiply(plan.evaluate(short), plan.window(long, stop)), stop - start)
 
@@ -59,7 +59,7 @@ def scalar_product(field: Field, left: Array, right: Array, length: int | None =
 
 
 def series_inverse(field: Field, matrix: Array, length: int) -> Array:
-    """The inverse modulo x^length of a matrix whose constant term is invertible."""
+    """Return the inverse modulo x^length of a matrix whose constant term is invertible."""
     if len(matrix) == 1 and length <= _QUADRATIC_RECIPROCAL:
         meter.count(length * (length + 1) // 2 + 1)
         return polynomials.series_reciprocal(field.ring, resize(matrix[0, 0], length))[None, None]

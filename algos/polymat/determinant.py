@@ -35,7 +35,7 @@ def determinant(field: Field, matrix: Array) -> Array:
 
 
 def _by_kernel_basis(field: Field, matrix: Array, degrees: Array) -> Array:
-    """Block triangularisation, after Labahn, Neiger and Zhou (J. Complexity 2017).
+    """Return the determinant by block triangularisation, after Labahn, Neiger and Zhou (J. Complexity 2017).
 
     An approximant basis P of the first columns, at a high enough order, contains their kernel. Up to the
     order of its rows, P * matrix is then [[x^order R, *], [0, B]], and det P is a known power of x.

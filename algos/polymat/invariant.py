@@ -1,4 +1,4 @@
-"""The largest invariant factor of a generator: the common denominator of the entries of its inverse."""
+"""The largest invariant factor of a denominator: the common denominator of the entries of its inverse."""
 
 from collections.abc import Iterator
 
@@ -7,22 +7,24 @@ import numpy as np
 from algos.fields import Field, transform
 from algos.kernels import Array
 from algos.polymat.arithmetic import resize, scalar_product, series_inverse
-from algos.polymat.generator import Generator, berlekamp_massey
+from algos.polymat.denominator import Denominator, berlekamp_massey
 
 _SOLUTION_WORDS = 1 << 25
 
 
-def largest_invariant_factor(field: Field, generator: Generator) -> Array:
-    """Of the recurrence Q, which must be row reduced: the denominator C has an invertible constant term.
+def largest_invariant_factor(field: Field, denominator: Denominator) -> Array:
+    """Return the largest invariant factor of the recurrence Q.
+
+    The denominator C must have an invertible constant term, which makes Q row reduced.
 
     It is deterministic. For a cyclic Q the first entry of the inverse is nearly always enough, which takes
     one linear system; otherwise it solves for all m columns.
     """
-    total = generator.degree
+    total = denominator.degree
     factor = np.ones(1, field.dtype)
     if total == 0:
         return factor
-    for sequences in _inverse_columns(field, generator, 2 * total):
+    for sequences in _inverse_columns(field, denominator, 2 * total):
         for sequence in sequences:
             # What `factor` leaves of this entry has a denominator of degree at most `room`.
             room = total - (len(factor) - 1)
@@ -36,13 +38,13 @@ def largest_invariant_factor(field: Field, generator: Generator) -> Array:
     return factor
 
 
-def _inverse_columns(field: Field, generator: Generator, terms: int) -> Iterator[Array]:
-    """The entries of Q^-1 = C(t)^-1 diag(t^degrees), as their coefficients of t^1 .. t^terms, where t = 1/x."""
-    denominator, degrees = generator.denominator, generator.degrees
-    m, step = len(denominator), int(degrees.max()) + 1
+def _inverse_columns(field: Field, denominator: Denominator, terms: int) -> Iterator[Array]:
+    """Yield the entries of Q^-1 = C(t)^-1 diag(t^degrees), as their coefficients of t^1 .. t^terms, where t = 1/x."""
+    matrix, degrees = denominator.matrix, denominator.degrees
+    m, step = len(matrix), int(degrees.max()) + 1
     plan = transform(field, 2 * step - 1, m * step)
-    inverse = plan.evaluate(series_inverse(field, denominator, step))
-    opposite = plan.window(field.negate(denominator), 2 * step)
+    inverse = plan.evaluate(series_inverse(field, matrix, step))
+    opposite = plan.window(field.negate(matrix), 2 * step)
     first, width = 0, 1
     while first < m:
         columns = range(first, min(first + width, m))

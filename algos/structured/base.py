@@ -21,9 +21,9 @@ class Structured(ABC):
     """An n x n matrix, n >= 1, that is never changed once it is built."""
 
     structure: ClassVar[str]
-    # The O for which O A - A O has low rank, in a class that also holds the identity.
+    # This is the O for which O A - A O has low rank, in a class that also holds the identity.
     operator: ClassVar[Operator]
-    # A^T = J A J, or A^T = A, where that is known.
+    # This is set if it is known that A^T = J A J, or that A^T = A.
     symmetry: Symmetry | None = None
 
     def __init__(self, field: Field, n: int) -> None:
@@ -31,7 +31,7 @@ class Structured(ABC):
 
     @abstractmethod
     def apply(self, vectors: Array) -> Array:
-        """A v, for each row v."""
+        """Return A v, for each row v."""
 
     @abstractmethod
     def expect(self, vectors: int) -> None:
@@ -44,16 +44,16 @@ class Structured(ABC):
     @property
     @abstractmethod
     def displacement(self) -> Generators:
-        """Of least rank, for the operator that defines the class."""
+        """Return generators of least rank, for the operator that defines the class."""
 
     @property
     @abstractmethod
     def commutator(self) -> Generators:
-        """Of O A - A O, for O the class's `operator`."""
+        """Return generators of O A - A O, where O is the class's `operator`."""
 
     @abstractmethod
     def over(self, field: Field, convert: Callable[[Array], Array]) -> "Structured":
-        """The matrix built from the same data, converted to another field or ring."""
+        """Return the matrix built from the same data, converted to another field or ring."""
 
     @abstractmethod
     def to_dense(self) -> Array: ...
@@ -61,14 +61,17 @@ class Structured(ABC):
     @property
     @abstractmethod
     def summands(self) -> tuple[int, ...]:
-        """The generator width of each Toeplitz-like product in `apply`, with 0 for a plain Toeplitz one."""
+        """Return the generator width of each Toeplitz-like product in `apply`, with 0 for a plain Toeplitz one."""
 
     def _iterate(self, blocks: Array) -> None:
         for k in range(1, len(blocks)):
             blocks[k] = self.apply(blocks[k - 1])
 
     def krylov(self, vectors: Array, steps: int) -> Iterator[tuple[int, Array]]:
-        """A^k v for k <= steps, in runs (k, blocks from k on). A run starts where the last ended, and overwrites it."""
+        """Yield A^k v for k <= steps, in runs (k, the blocks from k on).
+
+        Each run starts with the block that ended the last one, and overwrites that run.
+        """
         self.expect(len(vectors) * steps)
         run = max(1, min(steps, _RUN_WORDS // vectors.size))
         blocks = np.empty((run + 1, *vectors.shape), self.field.dtype)
@@ -81,14 +84,14 @@ class Structured(ABC):
             yield k, current
 
     def column(self, index: int) -> Array:
-        """As a block of one vector."""
+        """Return the column, as a block of one vector."""
         return self.apply(self.field.unit_vector(self.n, index))
 
     def row(self, index: int) -> Array:
         return self.transposed.column(index)
 
     def mirror(self, vectors: Array) -> Array:
-        """S v, for the S with A^T = S A S. The matrix must have a symmetry."""
+        """Return S v, for the S with A^T = S A S. The matrix must have a symmetry."""
         return vectors[..., ::-1] if self.symmetry == "persymmetric" else vectors
 
 
@@ -99,7 +102,7 @@ def apply_operator(field: Field, operator: Operator, vectors: Array) -> Array:
 def columns_from_commutator(
     field: Field, operator: Operator, first_column: Array, commutator: Array, count: int
 ) -> Array:
-    """The first columns of M, from M e_0 and the entries of D = O M - M O, column by column.
+    """Return the first columns of M, from M e_0 and the entries of D = O M - M O, column by column.
 
     For Z: c_(k+1) = Z c_k - D e_k. For U: c_(k+1) = U c_k - c_(k-1) - D e_k. Axis 0 of `commutator` and of
     the result counts columns, and the next axis rows; entries may be series along a further axis. If only

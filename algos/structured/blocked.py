@@ -27,7 +27,7 @@ _BATCH_WORDS = 1 << 21
 
 
 def _work(n: int, rank: int, vectors: int, block: int) -> float:
-    """In multiply-adds for each vector, with its share of the preparation."""
+    """Return the multiply-adds for each vector, with its share of the preparation."""
     s = -(-n // block)
     if s > 1 and 2 * n * s > _MAX_PREPARED_WORDS:
         return float("inf")
@@ -39,7 +39,7 @@ def _work(n: int, rank: int, vectors: int, block: int) -> float:
 
 @lru_cache(maxsize=1024)
 def block_length(n: int, rank: int, vectors: int) -> int:
-    """The b that is cheapest for this many vectors."""
+    """Return the b that is cheapest for this many vectors."""
     lengths = (1 << k for k in range(_MIN_BLOCK.bit_length() - 1, (max(n, _MIN_BLOCK) - 1).bit_length() + 1))
     return min(lengths, key=lambda block: _work(n, rank, vectors, block))
 
@@ -74,7 +74,7 @@ class BlockedProduct:
         return self._plan.middle(spectrum, self.block).reshape(spectrum.shape[0], -1)[:, : self._n]
 
     def _windows(self, vectors: Array) -> Spectrum:
-        """For each vector and each block, that block and the one before it."""
+        """Return the spectrum of each block of each vector, taken together with the block before it."""
         padded = resize(vectors, (self._blocks + 1) * self.block, self.block)
         pairs = np.lib.stride_tricks.sliding_window_view(padded, 2 * self.block, axis=1)[:, :: self.block]
         return self._plan.window(pairs.copy(), 2 * self.block)

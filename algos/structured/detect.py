@@ -50,7 +50,7 @@ def structured(matrix: Structured | Dense) -> Structured:
 
 
 def from_dense(field: Field, dense: Array, structures: tuple[str, ...] = STRUCTURES) -> Structured | Dense:
-    """In the class of least displacement rank; of equals, the first."""
+    """Put the matrix in the class of least displacement rank. Of classes with equal ranks, the first is taken."""
     return _least_rank(field, dense, structures, max(_FIRST_LIMIT, len(dense) // 8)) or Dense(field, dense)
 
 

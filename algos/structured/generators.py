@@ -27,9 +27,11 @@ class Generators(NamedTuple):
         return Generators(self.left, self.right[:, ::-1])
 
     def compressed(self, field: Field) -> "Generators":
-        """As few columns as the rank of G H^T. Over a ring that is no field, they stay as they are."""
+        """Return generators with as few columns as the rank of G H^T. Over a ring that is no field, nothing changes."""
+        if not field.is_field:
+            return self
         left, right = self
-        for _ in range(2 if field.is_field else 0):
+        for _ in range(2):
             indices, coordinates = field.row_basis(left)
             if len(indices) < len(left):
                 left, right = left[indices], field.matmul(coordinates.T, right)
@@ -38,15 +40,15 @@ class Generators(NamedTuple):
 
 
 def summed(*terms: tuple[Array, Array]) -> Generators:
-    """The generators of a sum."""
+    """Return the generators of a sum."""
     return Generators(*(np.concatenate(side) for side in zip(*terms, strict=True)))
 
 
 def down(vectors: Array) -> Array:
-    """Z v, for each row v."""
+    """Return Z v, for each row v."""
     return resize(vectors, vectors.shape[-1], 1)
 
 
 def up(vectors: Array) -> Array:
-    """Z^T v, for each row v."""
+    """Return Z^T v, for each row v."""
     return resize(vectors, vectors.shape[-1], -1)

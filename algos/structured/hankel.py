@@ -55,7 +55,7 @@ class HankelLike(Structured):
         return reversed_rows(self.reflected.to_dense())
 
     def times(self, other: "HankelLike") -> ToeplitzLike:
-        """The product of two Hankel-like matrices: Toeplitz-like, of displacement rank at most alpha + beta + 1."""
+        """Return the product of two Hankel-like matrices, which is Toeplitz-like of rank at most alpha + beta + 1."""
         field, (g_a, h_a), (g_b, h_b) = self.field, self.displacement, other.displacement
         crossed = field.matmul(field.inner_products(h_a, g_b), h_b)
         terms = (
@@ -66,17 +66,20 @@ class HankelLike(Structured):
         return toeplitz.from_generators(field, summed(*terms))
 
     def power(self, exponent: int) -> ToeplitzLike:
-        """For an even exponent."""
+        """Return the power, which is Toeplitz-like. The exponent must be even."""
         return self.times(self).power(exponent // 2)
 
 
 def commutator_with_u(matrix: ToeplitzLike) -> Generators:
-    """U B - B U, which is (Z B - B Z) - (Z B^T - B^T Z)^T."""
+    """Return generators of U B - B U, which is (Z B - B Z) - (Z B^T - B^T Z)^T."""
     return summed(matrix.commutator, matrix.transposed.commutator.transposed().negated(matrix.field))
 
 
 def from_generators(field: Field, generators: Generators, last_column: Array) -> HankelLike:
-    """The last column is needed because every Hankel matrix that is zero above its antidiagonal has displacement 0."""
+    """Build the matrix, and refuse generators that belong to none.
+
+    The last column is needed because every Hankel matrix that is zero above its antidiagonal has displacement 0.
+    """
     matrix = HankelLike(toeplitz.from_commutator(field, generators.times_reversal(), last_column))
     # The construction uses every column of the equation but the first.
     if not np.array_equal(down(matrix.column(0)), field.matmul(generators.right[:, :1].T, generators.left)):

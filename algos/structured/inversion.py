@@ -35,7 +35,7 @@ class _Factored(NamedTuple):
 
 
 def _leading_inverse(matrix: Structured, size: int) -> tuple[Structured | None, Array]:
-    """The inverse of a leading block, unless a pivot is zero, and the pivots."""
+    """Return the inverse of a leading block, unless a pivot is zero, and the pivots."""
     field = matrix.field
     minus_identity = lower_triangular(field, field.negate(field.unit_vector(matrix.n, 0)[0]))
     (left, right, first_column), pivots = Pencil(add(matrix, minus_identity)).invert_at_one(size)
@@ -48,7 +48,7 @@ def _leading_inverse(matrix: Structured, size: int) -> tuple[Structured | None, 
 
 
 def _factor_in_order(matrix: Structured) -> _Factored | None:
-    """None if a leading minor vanishes and that does not show the matrix to be singular."""
+    """Eliminate without pivoting. Return None if a leading minor vanishes and the matrix may still be invertible."""
     field, n = matrix.field, matrix.n
     inverse, pivots = _leading_inverse(matrix, n)
     if inverse is not None:
@@ -100,7 +100,10 @@ def _factor(matrix: Structured, rng: np.random.Generator | None) -> _Factored:
 
 
 def determinant(matrix: Structured, rng: np.random.Generator | None) -> int:
-    """With no `rng` there is no preconditioning, and a zero leading minor may raise `NotGenericError`."""
+    """Return the determinant.
+
+    With no `rng` there is no preconditioning, and a zero leading minor may raise `NotGenericError`.
+    """
     if not isinstance(matrix, HankelLike):
         return _factor(matrix, rng).determinant
     value = np.array([determinant(matrix.reflected, rng)], matrix.field.dtype)
@@ -108,7 +111,7 @@ def determinant(matrix: Structured, rng: np.random.Generator | None) -> int:
 
 
 def inverse(matrix: Structured, rng: np.random.Generator | None) -> Structured:
-    """In the same class, from O A^-1 - A^-1 O = -(A^-1 G)(A^-T H)^T and the first column."""
+    """Return the inverse in the same class, from O A^-1 - A^-1 O = -(A^-1 G)(A^-T H)^T and its first column."""
     if isinstance(matrix, HankelLike):
         reflected = inverse(matrix.reflected, rng)
         assert isinstance(reflected, ToeplitzLike)

@@ -23,12 +23,15 @@ class Cropped(NamedTuple):
 
 
 def rows_needed(operator: Operator, n: int, m: int) -> int:
-    """U reaches one row further down at each column, so m columns need 2m - 1 rows."""
+    """Return the number of rows that give m columns.
+
+    U reaches one row further down at each column, so m columns need 2m - 1 rows.
+    """
     return m if operator == "Z" else min(2 * m - 1, n)
 
 
 def _krylov_ends(matrix: Structured, vectors: Array, rows: int, terms: int) -> Array:
-    """The first `rows` entries of A^k v and then the last, with the axes (vector, entry, k)."""
+    """Return the first `rows` entries of A^k v and then the last, with the axes (vector, entry, k)."""
     matrix.expect(len(vectors) * terms)
 
     def iterate(bounds: tuple[int, int]) -> Array:
@@ -43,7 +46,7 @@ def _krylov_ends(matrix: Structured, vectors: Array, rows: int, terms: int) -> A
 
 
 def _sequences(matrix: Structured, vectors: Array, rows: int, terms: int) -> Array:
-    """As `_krylov_ends`, iterating on a basis of the vectors only."""
+    """Return the same as `_krylov_ends`, but iterate only on a basis of the vectors."""
     field = matrix.field
     indices, coordinates = field.row_basis(vectors)
     if not len(indices):
@@ -53,7 +56,10 @@ def _sequences(matrix: Structured, vectors: Array, rows: int, terms: int) -> Arr
 
 
 def by_lifting(matrix: Structured, m: int, terms: int) -> Cropped:
-    """If O A - A O = G H^T then O R - R O = x (R G)(R^T H)^T, and R G is the Krylov sequence of G."""
+    """Find the generators of R from Krylov sequences.
+
+    If O A - A O = G H^T then O R - R O = x (R G)(R^T H)^T, and R G is the Krylov sequence of G.
+    """
     field, rows, (g, h) = matrix.field, rows_needed(matrix.operator, matrix.n, m), matrix.commutator
     columns = np.concatenate([field.unit_vector(matrix.n, 0), g])
     if matrix.symmetry:
@@ -77,7 +83,7 @@ def by_divide_and_conquer(matrix: Structured, m: int, terms: int) -> Cropped:
 
 
 def corner(field: Field, operator: Operator, cropped: Cropped, m: int) -> Array:
-    """The dense corner, as a polynomial matrix."""
+    """Return the dense corner, as a polynomial matrix."""
     left, right, first_column = cropped
     rows, terms = first_column.shape
     commutator = field.zeros(m - 1, rows, terms)

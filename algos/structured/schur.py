@@ -45,7 +45,7 @@ class Coefficients(ABC):
 
     @abstractmethod
     def eliminate(self, generators: Array, steps: int) -> tuple[Array, Array]:
-        """The transposed updates and the pivots of at most `leaf` steps."""
+        """Return the transposed updates and the pivots of at most `leaf` steps."""
 
     @abstractmethod
     def product(self, left: Array, right: Array) -> Array: ...
@@ -76,7 +76,7 @@ class Scalars(Coefficients):
         return middle_product(self.field, short[..., 0], long[..., 0], start, stop)[..., None]
 
 
-class Series(Coefficients):
+class TruncatedSeries(Coefficients):
     """K[x] / (x^precision). Products go through Kronecker's substitution y = x^(2 precision - 1)."""
 
     leaf = 1
@@ -117,7 +117,7 @@ class Series(Coefficients):
 
 
 class Elimination(NamedTuple):
-    # For each side, the transpose of the update times `start`, if one was given.
+    # For each side, this is the transpose of the update times `start`, if one was given.
     image: Array | None
     pivots: Array  # by step along axis 1
 
@@ -128,7 +128,7 @@ def eliminate(ring: Coefficients, generators: Array, steps: int, start: Array | 
     follow = meter.follower()
 
     def recurse(generators: Array, size: int, column: Array | None, wanted: bool) -> Array:
-        """The transposed update of `size` steps, times `column`. It may be left out when it is not wanted."""
+        """Return the transposed update of `size` steps, times `column`. It may be left out when it is not wanted."""
         if size <= ring.leaf:
             update, more = ring.eliminate(generators, size)
             pivots.append(more)
@@ -147,7 +147,10 @@ def eliminate(ring: Coefficients, generators: Array, steps: int, start: Array | 
 
 
 def identity_generators(field: Field, operator: Operator) -> Array:
-    """(side, column, degree): 1 * 1 for Z, and (1, -y) (z, 1)^T for U."""
+    """Return the generators of I, which are 1 * 1 for Z and (1, -y) (z, 1)^T for U.
+
+    The axes are (side, column, degree).
+    """
     if operator == "Z":
         return np.ones((2, 1, 1), field.dtype)
     minus_one = field.negate(np.ones(1, field.dtype))[0]
@@ -155,13 +158,13 @@ def identity_generators(field: Field, operator: Operator) -> Array:
 
 
 def series_generators(matrix: Structured) -> Generators:
-    """G(y) and H(z), to as many coefficients as n steps use."""
+    """Return G(y) and H(z), to as many coefficients as n steps use."""
     if isinstance(matrix, ToeplitzLike):
         return matrix.displacement
     field, n = matrix.field, matrix.n
 
     def continued(vectors: Array) -> Array:
-        """Times y, after an odd reflection: on such sequences the infinite U acts as the finite one."""
+        """Reflect the vectors oddly and multiply them by y. On such sequences the infinite U acts as the finite one."""
         reflected = np.concatenate([vectors, field.zeros(len(vectors), 1), field.negate(vectors[:, ::-1])], axis=1)
         return down(reflected[:, : 2 * n])
 
@@ -183,7 +186,10 @@ class Pencil:
         self.rank = self._identity.shape[1]
 
     def generators(self, scaled_left: Array) -> Array:
-        """(..., side, rank, 1, degree, ring), from cG with the axes (..., rank of B, degree, ring)."""
+        """Return the generators of I + cB, with the axes (..., side, rank, 1, degree, ring).
+
+        The argument is cG, with the axes (..., rank of B, degree, ring).
+        """
         *batch, rank, length, precision = scaled_left.shape
         result = self.field.zeros(*batch, 2, self.rank, 1, length, precision)
         result[..., 0, : self._identity.shape[2], 0] = self._identity
@@ -192,13 +198,13 @@ class Pencil:
         return result
 
     def determinants(self, points: Array) -> tuple[Array, Array]:
-        """det(I + cB) for each point c, and whether it is valid: no pivot before the last was zero."""
+        """Return det(I + cB) for each point c, and whether each is valid, which needs non-zero pivots before the last."""
         scaled = self.field.multiply(points[:, None, None], self._generators.left[None])
         pivots = eliminate(Scalars(self.field, self.operator), self.generators(scaled[..., None]), self.n).pivots
         return self.field.product(pivots), np.asarray(pivots[:, :-1].all(axis=1))
 
     def invert_at_one(self, size: int) -> tuple["Inverse", Array]:
-        """The inverse of the leading block of I + B, and its pivots. The inverse is void if one is zero."""
+        """Return the inverse of the leading block of I + B, and its pivots. It is void if a pivot is zero."""
         generators = self.generators(self._generators.left[None, :, :, None])
         start = self._identity[None, :, :, None, :, None]
         image, pivots = eliminate(Scalars(self.field, self.operator), generators, size, start)
@@ -206,15 +212,17 @@ class Pencil:
         return self._inverse(image[0], size), pivots[0]
 
     def resolvent(self, precision: int) -> "Inverse":
-        """(I - xB)^-1 modulo x^precision. Every leading minor is 1 modulo x, so no pivot can fail."""
+        """Return (I - xB)^-1 modulo x^precision. Every leading minor is 1 modulo x, so no pivot can fail."""
         scaled = resize(self.field.negate(self._generators.left)[..., None], precision, 1)
         start = resize(self._identity[:, :, None, :, None], precision)
-        image = eliminate(Series(self.field, self.operator, precision), self.generators(scaled), self.n, start).image
+        image = eliminate(
+            TruncatedSeries(self.field, self.operator, precision), self.generators(scaled), self.n, start
+        ).image
         assert image is not None
         return self._inverse(image, self.n)
 
     def _inverse(self, image: Array, size: int) -> "Inverse":
-        """From the generators of I - M^-1."""
+        """Return the generators of M^-1, given those of I - M^-1."""
         field, (left, right) = self.field, image[:, :, 0]
         if self.operator == "Z":
             one = resize(field.unit_vector(size, 0)[:, :, None], left.shape[-1])

@@ -50,7 +50,7 @@ class ToeplitzLike(Structured):
 
     @cached_property
     def flipped(self) -> "ToeplitzLike":
-        """J A J. Its displacement is that of A moved up and left, and A's last row and column."""
+        """Return J A J. Its displacement is that of A moved up and left, and A's last row and column."""
         field, (left, right) = self.field, self.generators
         last, last_row = field.unit_vector(self.n, -1), self.row(-1).copy()
         last_row[0, -1] = 0
@@ -80,7 +80,7 @@ class ToeplitzLike(Structured):
         return from_generators(self.field, summed(self.generators, other.generators))
 
     def times(self, other: "ToeplitzLike") -> "ToeplitzLike":
-        """The product of two Toeplitz-like matrices, of displacement rank at most alpha + beta + 1."""
+        """Return the product of two Toeplitz-like matrices, of displacement rank at most alpha + beta + 1."""
         field, (g_a, h_a), (g_b, h_b) = self.field, self.generators, other.generators
         last = field.unit_vector(self.n, -1)
         columns = down(self.apply(np.concatenate([up(g_b), last])))
@@ -90,7 +90,7 @@ class ToeplitzLike(Structured):
         return from_generators(field, summed(*terms))
 
     def power(self, exponent: int) -> "ToeplitzLike":
-        """By repeated squaring, for an exponent of at least 1."""
+        """Return the power by repeated squaring. The exponent must be at least 1."""
         result = self
         for bit in f"{exponent:b}"[1:]:
             result = result.times(result)
@@ -151,7 +151,7 @@ class Toeplitz(ToeplitzLike):
 
 
 def from_generators(field: Field, generators: Generators) -> ToeplitzLike:
-    """With the generators compressed, and as a `Toeplitz` if that is what they describe."""
+    """Build the matrix with compressed generators, and as a `Toeplitz` if that is what they describe."""
     generators = generators.compressed(field)
     matrix = ToeplitzLike(field, generators)
     if generators.rank > 2 or Generators(generators.left[:, 1:], generators.right[:, 1:]).compressed(field).rank:
@@ -160,7 +160,7 @@ def from_generators(field: Field, generators: Generators) -> ToeplitzLike:
 
 
 def from_commutator(field: Field, commutator: Generators, first_column: Array) -> ToeplitzLike:
-    """The matrix with Z A - A Z = G H^T in all columns but the last, and with this first column."""
+    """Return the matrix with Z A - A Z = G H^T in all columns but the last, and with this first column."""
     first = field.unit_vector(first_column.shape[1], 0)
     return from_generators(
         field, summed((first_column, first), (field.negate(commutator.left), down(commutator.right)))

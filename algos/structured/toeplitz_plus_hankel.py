@@ -72,7 +72,7 @@ def from_parts(toeplitz_part: ToeplitzLike | None, hankel_part: HankelLike | Non
 
 
 def add(first: Structured, second: Structured) -> Structured:
-    """The sum, in the smallest class that holds both."""
+    """Return the sum, in the smallest class that holds both."""
     (t1, h1), (t2, h2) = parts(first), parts(second)
     return from_parts(
         t1.plus(t2) if t1 and t2 else t1 or t2, HankelLike(h1.reflected.plus(h2.reflected)) if h1 and h2 else h1 or h2
@@ -80,7 +80,7 @@ def add(first: Structured, second: Structured) -> Structured:
 
 
 def reconstruct(field: Field, generators: Generators, first_column: Array) -> ToeplitzPlusHankelLike:
-    """Pan's formula, A = tau(c) - sum_j tau(g_j) L(Z h_j)^T.
+    """Build the matrix by Pan's formula, A = tau(c) - sum_j tau(g_j) L(Z h_j)^T.
 
     tau(v) is the polynomial in U with first column v. With t_k = v_k + v_(k+2) + ..., it is T(t) - J T(t'),
     for T(t) the symmetric Toeplitz matrix with first column t, and t'_k = t_(n+1-k).
@@ -91,7 +91,7 @@ def reconstruct(field: Field, generators: Generators, first_column: Array) -> To
     triangles = np.concatenate([first, down(generators.right)])
 
     def sum_of_products(columns: Array) -> ToeplitzLike:
-        """The sum of T(t) L(k)^T has the displacement sum of t k^T, plus a first row."""
+        """Return the sum of the T(t) L(k)^T. Its displacement is the sum of the t k^T, plus a first row."""
         tails = columns.copy()
         tails[:, 0] = 0
         row = product(field, tails[None], triangles[:, None], n)[0]

@@ -25,7 +25,7 @@ def _differentiate(field: Field, operator: Operator, weights: Array, vectors: Ar
 
 
 def power_sums(matrix: Structured, count: int) -> Array:
-    """tr A, tr A^2, ..., tr A^count."""
+    """Return tr A, tr A^2, ..., tr A^count."""
     field, n, operator, (g, h) = matrix.field, matrix.n, matrix.operator, matrix.commutator
     rank, weights = len(g), _integers(field, np.arange(1, n + 1))
     derivative = _differentiate(field, operator, np.append(weights, weights[:1]), field.unit_vector(n + 1, n))[:, :n]

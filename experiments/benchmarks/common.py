@@ -16,7 +16,7 @@ FIELDS = {"own-roots": PRIME, "narrow": 2**31 - 1, "wide": 2**61 - 1, "extension
 
 
 def sized(full: int, small: int) -> int:
-    """The tests run every benchmark once, at the small size."""
+    """Return the full size, or the small one at which the tests run every benchmark once."""
     return small if os.environ.get("CHARLAB_BENCH_SMALL") else full
 
 
@@ -25,7 +25,7 @@ def matrix(family: str, field: int, n: int, alpha: int = 2) -> algos.Matrix:
 
 
 def seconds(function: Callable[[], Any], repeats: int = 1) -> float:
-    """The least of several runs."""
+    """Return the least time of several runs."""
     times = []
     for _ in range(sized(repeats, 1)):
         started = perf_counter()

@@ -45,7 +45,7 @@ class Kernels(common.Benchmark):
 
     @tracked("times the peak")
     def track_distance_from_peak(self, kernel: str) -> float:
-        """The time of a modular multiplication, over that of a multiply-add of doubles in BLAS on one thread."""
+        """Return the time of a modular multiplication, over that of a multiply-add of doubles in BLAS on one thread."""
         with lab.measure() as meter:
             self.call()
         doubles = np.ones((sized(768, 32), sized(768, 32)))

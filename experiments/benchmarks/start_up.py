@@ -25,7 +25,7 @@ class StartUp(common.Benchmark):
 
     @tracked("seconds")
     def track_first_use(self) -> float:
-        """With no kernel compiled yet, on a matrix large enough for the paper's algorithm."""
+        """Time the command with no kernel compiled yet, on a matrix large enough for the paper's algorithm."""
         text = "toeplitz\ncolumn:" + "".join(f" {pow(3, k * k, PRIME)}" for k in range(sized(2000, 0)))
         with tempfile.TemporaryDirectory() as cache:
             return seconds(lambda: _charlab("charpoly", "--field", str(PRIME), text=text, CHARLAB_CACHE=cache))

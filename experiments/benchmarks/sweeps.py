@@ -15,7 +15,7 @@ from .common import seconds, sized, tracked
 
 
 def _run(experiment: dict[str, Any], workers: int) -> tuple[float, float]:
-    """The seconds to run it, and to load it."""
+    """Return the seconds that it takes to run the experiment, and to load its trials."""
     with tempfile.TemporaryDirectory() as folder:
         return seconds(lambda: harness.run(experiment, folder, workers=workers)), seconds(lambda: harness.load(folder))
 

@@ -6,7 +6,7 @@ import algos
 
 
 def leverrier(A: algos.Matrix, field: int) -> list[int]:
-    """Le Verrier's method: the traces of the powers, then Newton's identities. It needs a prime field above n."""
+    """Apply Newton's identities to the traces of the powers (Le Verrier). It needs a prime field above n."""
     n = A.shape[0]
     power, traces, coefficients = np.eye(n, dtype=int), [], [1]
     for k in range(1, n + 1):
@@ -18,7 +18,7 @@ def leverrier(A: algos.Matrix, field: int) -> list[int]:
 
 
 def hessenberg_toeplitz(n: int, field: int, rng: np.random.Generator) -> algos.Matrix:
-    """A random Toeplitz matrix that is zero above its first superdiagonal."""
+    """Return a random Toeplitz matrix that is zero above its first superdiagonal."""
     column, row = rng.integers(0, field, n), np.zeros(n, int)
     row[0], row[1:2] = column[0], 1
     return algos.toeplitz(column, row, field=field)

@@ -7,7 +7,7 @@ from algos import theory
 from harness.analysis import regression
 from harness.analysis.exponents import RESOLUTION, TOLERANCE
 from harness.analysis.regression import Interval, Vector
-from harness.analysis.series import SERIES, Keys, groups, table, timed, typical, without
+from harness.analysis.series import MIN_SWEEP, SERIES, Keys, groups, in_sweep_of_m, table, timed, typical, without
 
 _KEYS = [*without(SERIES, "m_rule"), "n"]
 _MEASURES = {"time": "wall_seconds", "operations": "operations"}
@@ -16,7 +16,7 @@ _REACH = 4.01
 
 
 def _vertex(sizes: Vector, logs: Vector) -> Interval:
-    """log m at the minimum, kept within the sizes that were measured."""
+    """Return log m at the minimum, kept within the sizes that were measured."""
     best = logs.argmin()
     x = np.log(sizes)
     near = abs(x - x[best]) <= np.log(_REACH)
@@ -31,9 +31,9 @@ def _vertex(sizes: Vector, logs: Vector) -> Interval:
 def _best(group: pd.DataFrame, measure: str) -> Keys | None:
     logs = np.log(group[_MEASURES[measure]].astype(float).where(lambda cost: cost > 0))
     # "paper" changes r too, so only the sweep itself enters the curve.
-    swept = ~group["m_rule"].isin(["auto", "paper"]) & logs.notna()
+    swept = group["is_swept"] & logs.notna()
     curve = logs[swept].groupby(group["m"][swept].astype(int)).agg(typical, measure)
-    if len(curve) < 3:
+    if len(curve) < MIN_SWEEP:
         return None
     row = {
         "tried": len(curve),
@@ -51,14 +51,31 @@ def _best(group: pd.DataFrame, measure: str) -> Keys | None:
 
 
 def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each n and alpha with at least three values of m, the best in time and in operations, and the paper's.
+    """Find the best m, in time and in operations, for each problem with a sweep in m.
 
-    `measured_m` is the best that ran, and `best_m` the minimum of a parabola, with its 95% interval.
-    `auto_ratio` and `paper_ratio` are the costs with those rules over the least of the sweep.
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each problem and measure. `measured_m` is the best m that ran, and `best_m` is the minimum of a
+        parabola, with its 95% interval. `auto_ratio` and `paper_ratio` are the costs with those rules, over the least
+        cost in the sweep.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> bool((best_block_sizes(trials.query("n == 4096"))["tried"] >= 3).all())
+    True
     """
     ran, rows = timed(trials), []
     ran = ran[ran["usable"] & ran["m"].notna()]
-    for keys, group in groups(ran[ran.groupby(_KEYS, dropna=False)["m"].transform("nunique") > 2], _KEYS):
+    ran = ran.assign(is_swept=in_sweep_of_m(ran))
+    for keys, group in groups(ran[ran.groupby(_KEYS, dropna=False)["is_swept"].transform("any")], _KEYS):
         structure, rank = group["structure"].iloc[0], int(group["displacement_rank"].max())
         paper = theory.block_size(keys["method"], structure, keys["n"], max(rank, 1))
         for measure in _MEASURES:
@@ -73,7 +90,7 @@ def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def _verdict(predicted: float, slope: Interval, slack: float) -> str:
-    """An optimum is no bound, so it can be missed on both sides. `slack` is what a logarithm could add."""
+    """Return an optimum is no bound, so it can be missed on both sides. `slack` is what a logarithm could add."""
     if not slope.low - TOLERANCE - slack <= predicted <= slope.high + TOLERANCE + slack:
         return "inconsistent"
     is_near = slope.low - TOLERANCE <= predicted <= slope.high + TOLERANCE
@@ -81,7 +98,28 @@ def _verdict(predicted: float, slope: Interval, slack: float) -> str:
 
 
 def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
-    """The exponent of the best m in n and in alpha, beside the paper's. A best m at a sweep's edge is left out."""
+    """Fit the growth of the best m in n and in alpha, and judge the paper's exponent.
+
+    A best m at the edge of its sweep is left out.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each series, variable and measure, with the `slope`, its 95% interval, the `predicted` exponent and
+        a `verdict`.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> set(block_size_exponents(trials.query("family == 'toeplitz'"))["variable"])
+    {'n'}
+    """
     best, rows = best_block_sizes(trials), []
     for axis, (variable, column) in enumerate((("n", "n"), ("alpha", "displacement_rank"))):
         for keys, group in groups(best, [*without(_KEYS, variable), "structure", "measure"]):

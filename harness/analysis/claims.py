@@ -8,8 +8,7 @@ from harness.analysis.block_size import block_size_exponents
 from harness.analysis.exponents import exponents
 from harness.analysis.failures import failure_rates
 from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, table, without
-
-PAPER_METHODS = ("bsgs", "structured-inverse", "structured-inverse-dc")
+from harness.trial.catalogue import is_the_papers
 
 # A cell tests the failure bound only if a rate at the bound would give this many failures in its draws.
 TELLING_FAILURES = 4
@@ -18,7 +17,7 @@ _KEYS = [*VARIANT, *PROBLEM, "n", *SETUP]
 
 
 def _costs(fits: pd.DataFrame) -> Iterator[Keys]:
-    judged = fits[fits["method"].isin(PAPER_METHODS) & (fits["stage"] == "total") & fits["verdict"].notna()]
+    judged = fits[fits["method"].map(is_the_papers).astype(bool) & (fits["stage"] == "total") & fits["verdict"].notna()]
     for row in judged[judged["m_rule"].isin(["auto", "paper"]) & (judged["points"] > 2)].to_dict("records"):
         measured = {"measured": row["adjusted"], "low": row["adjusted_low"], "high": row["adjusted_high"]}
         yield row | measured | {"claim": f"exponent of the cost in {row['variable']}, at most"}

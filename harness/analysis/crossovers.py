@@ -9,9 +9,9 @@ import pandas as pd
 
 from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector, t_quantile
-from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, comparable, groups, table, timed, variant_name
+from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, in_sweep_of_m, table, timed, variant_name
 
-_KEYS = ["kind", *PROBLEM, *SETUP, "first", "second"]
+_KEYS = ["kind", *PROBLEM, *SETUP, "first", "second", "first_code", "second_code"]
 # Many sizes are tested, so a lead at one of them must be this sure to count.
 _SURE = 0.995
 # The noise of a log ratio, assumed when no size has two pairs.
@@ -22,7 +22,7 @@ _WINDOW = np.log(2.05)
 _MAX_REACH = np.log(1000)
 
 
-class Duel(NamedTuple):
+class PairedTimes(NamedTuple):
     """log(time of the first / time of the second) at each size."""
 
     keys: Keys
@@ -35,9 +35,9 @@ class Duel(NamedTuple):
 
     @property
     def signs(self) -> Vector:
-        """Of the leads that are sure, and 0 for the others."""
-        signs = np.sign(self.leads) * (abs(self.leads) > t_quantile(self.freedom, _SURE) * self.errors)
-        return np.where(self.bounds * signs < 0, 0, signs)
+        """Return the sign of each lead that is sure, and 0 for the others."""
+        signs, is_sure = np.sign(self.leads), abs(self.leads) > t_quantile(self.freedom, _SURE) * self.errors
+        return np.where(is_sure & (self.bounds * signs >= 0), signs, 0)
 
     def faster(self, sign: float) -> str:
         return str(self.keys["second" if sign > 0 else "first"])
@@ -45,44 +45,47 @@ class Duel(NamedTuple):
 
 def _pairs(trials: pd.DataFrame) -> pd.DataFrame:
     ran = timed(trials, ("timing", "crossover"))
-    ran = comparable(ran[ran["usable"] | ran["censored"]])
+    ran = ran[ran["usable"] | ran["censored"]]
     variants = ran[VARIANT].drop_duplicates()
     ran = ran.merge(variants.assign(name=[variant_name(row) for row in variants.to_dict("records")]), on=VARIANT)
     # A sweep of m is one method against itself, which the best block sizes describe better.
-    is_sweep = ran.groupby(["method", *PROBLEM, "n"], dropna=False)["m_rule"].transform("nunique") > 3
-    ran = ran[(ran["kind"] == "crossover") | ~is_sweep | ran["m_rule"].isin(["auto", "paper"])]
+    ran = ran[(ran["kind"] == "crossover") | ~in_sweep_of_m(ran)]
     shared = ["kind", *PROBLEM, *SETUP, "n", "seed", "repeat"]
-    sides = ran[[*shared, "method", "rival", "name", "wall_seconds", "censored"]]
+    sides = ran[[*shared, "method", "rival", "name", "code", "wall_seconds", "censored"]]
     both = sides.merge(sides, on=shared, suffixes=("", "_other"))
     are_rivals = (both["rival"] == both["method_other"]) & (both["rival_other"] == both["method"])
     both = both[(both["method"] < both["method_other"]) & (are_rivals.fillna(False) | (both["kind"] == "timing"))]
     both = both[~(both["censored"] & both["censored_other"])]
-    return both.rename(columns={"name": "first", "name_other": "second"}).assign(
+    return both.rename(
+        columns={"name": "first", "name_other": "second", "code": "first_code", "code_other": "second_code"}
+    ).assign(
         lead=np.log((both["wall_seconds"] / both["wall_seconds_other"]).astype(float)),
         bound=both["censored"].astype(int) - both["censored_other"].astype(int),
     )
 
 
-def duels(trials: pd.DataFrame) -> Iterator[Duel]:
+def paired_times(trials: pd.DataFrame) -> Iterator[PairedTimes]:
     for keys, group in groups(_pairs(trials), _KEYS):
         by_size = group.groupby("n")
         counts, variances = by_size["lead"].count().to_numpy(), by_size["lead"].var().fillna(0).to_numpy()
         bounds = np.sign(by_size["bound"].sum().to_numpy())
-        weights = (counts - 1) * (bounds == 0)
+        weights = np.where(bounds == 0, counts - 1, 0)
         pooled = (variances * weights).sum() / weights.sum() if weights.sum() else _ASSUMED_NOISE**2
         leads = by_size["lead"].mean()
         if len(leads) > 1:
             errors = np.sqrt(np.maximum(pooled, variances) / counts)
-            yield Duel(keys, leads.index.to_numpy(float), leads.to_numpy(), errors, int(weights.sum()) or 30, bounds)
+            yield PairedTimes(
+                keys, leads.index.to_numpy(float), leads.to_numpy(), errors, int(weights.sum()) or 30, bounds
+            )
 
 
-def _crossing(duel: Duel, before: int, after: int, allowed: Vector) -> Interval:
+def _crossing(pair: PairedTimes, before: int, after: int, allowed: Vector) -> Interval:
     """log n, between two sizes with sure and opposite leads. A local line narrows that bracket if it can."""
-    x, leads = np.log(duel.sizes), duel.leads
+    x, leads = np.log(pair.sizes), pair.leads
     changes = [i for i in range(before, after) if leads[i] * leads[i + 1] <= 0]
     i = changes[len(changes) // 2]
     guess = x[i] + (x[i + 1] - x[i]) * abs(leads[i]) / (abs(leads[i]) + abs(leads[i + 1]) or 1)
-    near = allowed & (duel.bounds == 0) & (abs(x - guess) <= max(_WINDOW, (x[after] - x[before]) / 2))
+    near = allowed & (pair.bounds == 0) & (abs(x - guess) <= max(_WINDOW, (x[after] - x[before]) / 2))
     if near.sum() >= _LINE_POINTS:
         root = regression.fit(x[near], leads[near]).root()
         if x[before] <= root.estimate <= x[after]:
@@ -90,45 +93,45 @@ def _crossing(duel: Duel, before: int, after: int, allowed: Vector) -> Interval:
     return Interval(guess, x[before], x[after])
 
 
-def _extrapolation(duel: Duel) -> Keys:
+def _extrapolation(pair: PairedTimes) -> Keys:
     """Where the line through the largest sizes meets 1, if it surely heads there."""
-    x, leads = (values[duel.bounds == 0][-_LINE_POINTS:] for values in (np.log(duel.sizes), duel.leads))
+    x, leads = (values[pair.bounds == 0][-_LINE_POINTS:] for values in (np.log(pair.sizes), pair.leads))
     root = regression.fit(x, leads).root() if len(x) == _LINE_POINTS else None
-    if root is None or not np.isfinite(root.high) or not 0 < root.estimate - np.log(duel.sizes[-1]) < _MAX_REACH:
+    if root is None or not np.isfinite(root.high) or not 0 < root.estimate - np.log(pair.sizes[-1]) < _MAX_REACH:
         return {}
     return root.exp().columns("extrapolated_n")
 
 
-def _outcomes(duel: Duel) -> Iterator[Keys]:
-    signs, index = duel.signs, np.arange(len(duel.sizes))
+def _outcomes(pair: PairedTimes) -> Iterator[Keys]:
+    signs, index = pair.signs, np.arange(len(pair.sizes))
     sure = np.flatnonzero(signs).tolist()
     changes = [(i, j) for i, j in pairwise(sure) if signs[i] != signs[j]]
     if not len(sure):
         yield {"outcome": "undecided"}
     elif not changes:
-        faster = duel.faster(signs[sure[0]])
+        faster = pair.faster(signs[sure[0]])
         # Outside its sure sizes, the other method may well be ahead.
-        is_open = any(signs[end] == 0 and duel.leads[end] * signs[sure[0]] < 0 for end in (0, -1))
+        is_open = any(signs[end] == 0 and pair.leads[end] * signs[sure[0]] < 0 for end in (0, -1))
         outcome = "undecided" if is_open else "none in this range"
         yield {
             "outcome": outcome,
             "faster_below": faster,
             "faster_above": None if is_open else faster,
-            "sure_n_min": int(duel.sizes[sure[0]]),
-            "sure_n_max": int(duel.sizes[sure[-1]]),
-            **_extrapolation(duel),
+            "sure_n_min": int(pair.sizes[sure[0]]),
+            "sure_n_max": int(pair.sizes[sure[-1]]),
+            **_extrapolation(pair),
         }
     for k, (i, j) in enumerate(changes):
         # Between two crossings the lead turns round, and each line stays on its side of the turn.
         start = (changes[k - 1][1] + i) // 2 if k else 0
         stop = (j + changes[k + 1][0] + 1) // 2 if k + 1 < len(changes) else len(index)
-        crossing = _crossing(duel, i, j, (index >= start) & (index <= stop)).exp()
-        sides = {"faster_below": duel.faster(signs[i]), "faster_above": duel.faster(signs[j])}
+        crossing = _crossing(pair, i, j, (index >= start) & (index <= stop)).exp()
+        sides = {"faster_below": pair.faster(signs[i]), "faster_above": pair.faster(signs[j])}
         yield {"outcome": "crossing", **sides, **crossing.columns("n")}
 
 
 def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
-    """One row for each crossing of each pair of methods, with its n and a 95% interval.
+    """Return one row for each crossing of each pair of methods, with its n and a 95% interval.
 
     A pair with no crossing has one row, whose outcome is "none in this range" or "undecided". Only such a
     row may have an `extrapolated_n`, and `sure_n_min` and `sure_n_max`: the first and last size at which
@@ -136,14 +139,14 @@ def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
     Pairs come from crossover searches, and from timing grids where they share sizes.
     """
     rows = []
-    for duel in duels(trials):
-        last = regression.around(duel.leads[-1], duel.errors[-1], duel.freedom).exp()
+    for pair in paired_times(trials):
+        last = regression.around(pair.leads[-1], pair.errors[-1], pair.freedom).exp()
         last = last._replace(
-            low=0.0 if duel.bounds[-1] < 0 else last.low, high=np.inf if duel.bounds[-1] > 0 else last.high
+            low=0.0 if pair.bounds[-1] < 0 else last.low, high=np.inf if pair.bounds[-1] > 0 else last.high
         )
-        extent = {"n_min": int(duel.sizes[0]), "n_max": int(duel.sizes[-1]), "sizes": len(duel.sizes)}
-        extent |= {"censored": int((duel.bounds != 0).sum())}
-        rows += [duel.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(duel)]
+        extent = {"n_min": int(pair.sizes[0]), "n_max": int(pair.sizes[-1]), "sizes": len(pair.sizes)}
+        extent |= {"censored": int((pair.bounds != 0).sum())}
+        rows += [pair.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(pair)]
     results = [
         "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
         "last_ratio", "last_ratio_low", "last_ratio_high", "sure_n_min", "sure_n_max",

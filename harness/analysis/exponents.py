@@ -11,6 +11,7 @@ from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector
 from harness.analysis.series import SERIES, Keys, groups, table, timed, typical, without
 from harness.errors import HarnessError, unknown
+from harness.trial import catalogue
 
 # Exponents closer than this are not told apart: lower-order terms move a slope by as much.
 TOLERANCE = 0.05
@@ -90,7 +91,7 @@ def _prediction(curve: Curve, largest: float, omega: float) -> float | None:
         return None
     # A stage's bound holds for the paper's choices. The total with better choices is bounded all the same.
     has_papers_steps = keys["r_rule"] == "paper" or (rule == "paper" and keys["r_rule"] == "auto")
-    if stage != "total" and (rule == "auto" or (method == "bsgs" and not has_papers_steps)):
+    if stage != "total" and (rule == "auto" or ("r" in catalogue.describe(method).options and not has_papers_steps)):
         return None
     m_exponent = None if rule in (None, "auto", "paper") else float(rule[2:]) if rule.startswith("n^") else 0.0
     n, alpha = keys.get("n", largest), keys.get("alpha", largest)
@@ -109,7 +110,7 @@ def _bend(x: Vector, y: Vector) -> float:
 
 
 def _verdict(predicted: float, adjusted: Interval, generous: Interval, is_short: bool, bend: float) -> str:
-    """The paper's exponents are upper bounds, up to logarithms. `generous` allows for one logarithm more."""
+    """Return the paper's exponents are upper bounds, up to logarithms. `generous` allows for one logarithm more."""
     if generous.low > predicted + TOLERANCE and bend > -_MAX_BEND:
         return "inconsistent"
     # A slope that is still rising may yet pass the bound.
@@ -124,8 +125,9 @@ def _fit(curve: Curve, span: float, omega: float) -> Keys:
     window = curve.x >= min(exact[-1] / span, exact[-_MIN_POINTS:][0])
     x, y, censored = np.log(curve.x[window]), curve.costs[window], curve.censored[window]
     in_n = curve.keys["variable"] == "n"
-    power = theory.log_power(curve.keys["method"], curve.keys["stage"]) * (in_n and curve.keys["measure"] != "memory")
-    log_log = np.log(np.maximum(x, 0.5)) * in_n
+    has_logs = in_n and curve.keys["measure"] != "memory"
+    power = theory.log_power(curve.keys["method"], curve.keys["stage"]) if has_logs else 0
+    log_log = np.log(np.maximum(x, 0.5)) if in_n else np.zeros_like(x)
     raw, adjusted, generous = (regression.fit(x, y - k * log_log, 1, censored) for k in (0, power, power + 1))
     slope, bend = adjusted.coefficient(1), _bend(x[~censored], (y - power * log_log)[~censored])
     is_short = bool((~censored).sum() < 4 or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01)
@@ -159,7 +161,7 @@ _RESULTS = [
 def exponents(
     trials: pd.DataFrame, variable: str = "n", *, span: float = SPAN, omega: float = theory.OMEGA
 ) -> pd.DataFrame:
-    """The exponent of each cost of each timing series in "n", "alpha" or "m", with 95% intervals.
+    """Return the exponent of each cost of each timing series in "n", "alpha" or "m", with 95% intervals.
 
     `slope` is the raw log-log slope, and `adjusted` that with log(n)^log_power divided out. `predicted` is
     the paper's bound at `omega`, and `verdict` is "consistent", "inconsistent" or "undecided".
@@ -169,7 +171,7 @@ def exponents(
 
 
 def local_slopes(trials: pd.DataFrame, variable: str = "n") -> pd.DataFrame:
-    """The slope of each total cost from each size to the one nearest its double, which spans one transform step."""
+    """Return the slope of each total cost over each doubling."""
     rows = []
     for curve in (curve for curve in curves(trials, variable) if curve.keys["stage"] == "total"):
         exact = np.flatnonzero(~curve.censored)

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from algos import theory
 from harness.analysis import laws
 from harness.analysis.regression import Interval, Vector, t_quantile
 from harness.analysis.series import CONFIDENCE, PROBLEM, VARIANT, Keys, groups, table, without
+from harness.trial import catalogue
 
 _CELL = [*VARIANT, *PROBLEM, "n", "threads", "seed", "code"]
 # Above this a rate is saturating, and no longer a power of q.
@@ -16,7 +16,7 @@ _MAX_DECAY = 30.0
 
 
 def binomial(failures: int, draws: int) -> Interval:
-    """Clopper and Pearson's interval. It stays valid when the draws stop at a set number of failures."""
+    """Return Clopper and Pearson's interval. It stays valid when the draws stop at a set number of failures."""
     tail = (1 - CONFIDENCE) / 2
     low = stats.beta.ppf(tail, failures, draws - failures + 1) if failures else 0.0
     high = stats.beta.isf(tail, failures + 1, draws - failures) if failures < draws else 1.0
@@ -38,8 +38,8 @@ def _rate(cell: Keys, batches: pd.DataFrame) -> Keys:
     row |= rate.columns("rate") | binomial(wrong, draws).columns("wrong_rate")
     row |= {"stopped_early": stopped, "wrong_certified": int(causes.get("failures_wrong_certified", 0))}
     row["causes"] = ", ".join(f"{name[9:].replace('_', '-')} {int(count)}" for name, count in causes.items() if count)
-    if cell["method"] == "bsgs" and cell["target"] == "minpoly":
-        bound = theory.failure_bound(cell["n"], cell["field"])
+    if (failure_bound := catalogue.describe(cell["method"]).failure_bound) and cell["target"] == "minpoly":
+        bound = failure_bound(cell["n"], cell["field"])
         row |= {"bound": bound, "bound_is_vacuous": bound >= 1}
     if (exact := laws.exact_rate(row)) is not None:
         row |= {"exact": exact, "exact_p_value": stats.binomtest(detected + wrong, draws, exact).pvalue}
@@ -93,7 +93,7 @@ def _decay(x: Vector, failures: Vector, draws: Vector) -> tuple[Interval, float]
 
 
 def failure_decay(trials: pd.DataFrame) -> pd.DataFrame:
-    """The fit rate = constant / q^decay for each failure series, with a 95% interval for the decay.
+    """Return the fit rate = constant / q^decay for each failure series, with a 95% interval for the decay.
 
     It takes the fields where the rate is below 0.3, those with no failure too, and needs failures in two.
     """

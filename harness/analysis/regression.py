@@ -40,7 +40,7 @@ def mean(values: Vector) -> Interval:
 
 
 def difference(first: Vector, second: Vector) -> Interval:
-    """Welch's interval for mean(first) - mean(second)."""
+    """Return Welch's interval for mean(first) - mean(second)."""
     gap = first.mean() - second.mean()
     if min(len(first), len(second)) < 2:
         return around(gap, np.inf, 0)
@@ -63,7 +63,7 @@ class Fit(NamedTuple):
         return around(self.coefficients[degree], error, self.freedom, confidence)
 
     def root(self, degree: int = 0) -> Interval:
-        """Where the derivative of this order vanishes, if that is a line, with Fieller's interval."""
+        """Return where the derivative of this order vanishes, if that is a line, with Fieller's interval."""
         scale = np.array([1, degree + 1])
         a, b = self.coefficients[degree : degree + 2] * scale
         covariance = self.covariance[degree : degree + 2, degree : degree + 2] * np.outer(scale, scale)
@@ -78,7 +78,10 @@ class Fit(NamedTuple):
 
 
 def _tobit(design: Vector, y: Vector, censored: Vector, start: Vector, scatter: float) -> tuple[Vector, float, Vector]:
-    """Maximum likelihood where some y are only lower bounds. Gives the coefficients, sigma and their covariance."""
+    """Maximise the likelihood when some y are only lower bounds.
+
+    Return the coefficients, sigma and their covariance.
+    """
     # In Olsen's parameters (coefficients, 1) / sigma the likelihood is concave. Residuals keep them well scaled.
     rows, exact = np.column_stack([design, (design @ start - y) / scatter]), int((~censored).sum())
 
@@ -105,7 +108,7 @@ def _tobit(design: Vector, y: Vector, censored: Vector, start: Vector, scatter: 
 
 
 def fit(x: Vector, y: Vector, degree: int = 1, censored: Vector | None = None) -> Fit:
-    """It needs more than `degree` exact values at distinct x, and one more for an interval."""
+    """Fit a polynomial. That needs more than `degree` exact values at distinct x, and one more for an interval."""
     censored = np.zeros(len(x), bool) if censored is None else censored
     centre, count = float(x[~censored].mean()), int((~censored).sum())
     design, freedom = np.vander(x - centre, degree + 1, increasing=True), count - degree - 1

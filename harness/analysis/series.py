@@ -1,4 +1,8 @@
-"""Which trials belong together. Those from different code, CPUs or thread counts never do."""
+"""Which trials belong together.
+
+A series never mixes code, machines or thread counts. Each method has its own code, so methods are compared
+wherever they share a `SETUP`.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,7 +14,9 @@ CONFIDENCE = 0.95
 PROBLEM = ["family", "field", "alpha", "target"]
 VARIANT = ["method", "m_rule", "r_rule", "invert", "extra_terms"]
 SETUP = ["threads", "environment"]
-SERIES = [*VARIANT, *PROBLEM, *SETUP]
+SERIES = [*VARIANT, *PROBLEM, *SETUP, "code"]
+# Fewer values of m than this cannot show a minimum, and count as separate variants of the method.
+MIN_SWEEP = 3
 
 Keys = dict[str, Any]
 
@@ -25,7 +31,7 @@ def groups(frame: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[Keys, pd.
 
 
 def table(rows: list[Keys], columns: Sequence[str]) -> pd.DataFrame:
-    """With these columns even if it is empty, and with integers that stay exact next to missing values."""
+    """Build a DataFrame that has these columns even if it is empty. Integers stay exact next to missing values."""
     data = {}
     for column in columns:
         values = [row.get(column) for row in rows]
@@ -35,10 +41,12 @@ def table(rows: list[Keys], columns: Sequence[str]) -> pd.DataFrame:
 
 
 def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFrame:
-    """The trials that ran. `censored` marks a timeout, whose time is set to its limit, a lower bound."""
+    """Return the trials that ran. `censored` marks a timeout, whose time is set to its limit, a lower bound."""
     ran = trials[trials["kind"].isin(kinds) & (trials["status"] != "skipped") & trials["environment"].notna()]
     censored = (ran["status"] == "timeout") & (ran["cause"] == "run")
     return ran.assign(
+        # In format 1, a trial of a user's code has a mark after the name of its environment.
+        environment=ran["environment"].str.replace(r"\+.*", "", regex=True),
         censored=censored,
         usable=ran["status"] == "ok",
         wall_seconds=ran["wall_seconds"].where(~censored, ran["limit_seconds"]),
@@ -46,26 +54,31 @@ def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFr
 
 
 def typical(logs: Any, measure: str) -> float:
-    """One value for the repeats of a cell. A busy machine only adds time, so of times the least is the best."""
+    """Return one value for the repeats of a cell. For times it is the least, since a busy machine only adds time."""
     return float(logs.min() if measure == "time" else logs.mean())
 
 
-def comparable(frame: pd.DataFrame) -> pd.DataFrame:
-    """For setting methods side by side. An environment is "library" or, with a user's code, "library+user".
+def stage_columns(frame: pd.DataFrame, prefix: str) -> dict[str, str]:
+    """Return the column of each stage, for the prefix "seconds_" or "operations_"."""
+    columns = (column for column in frame.columns if column.startswith(prefix))
+    return {column.removeprefix(prefix).replace("_", "-"): column for column in columns}
 
-    A row of the first kind is repeated under each environment of the second kind that extends it.
-    """
-    environments = pd.Series(frame["environment"].dropna().unique(), dtype=frame["environment"].dtype)
-    extended = environments[environments.str.contains("+", regex=False)]
-    bases = extended.str.split("+").str[0]
-    copies = (
-        frame[frame["environment"] == base].assign(environment=name) for base, name in zip(bases, extended, strict=True)
-    )
-    return pd.concat([frame[~frame["environment"].isin(bases)], *copies], ignore_index=True)
+
+def has_given_m(frame: pd.DataFrame) -> pd.Series:
+    """Mark the rows whose m the grid gave itself, and did not leave to the cost model or the paper."""
+    return frame["m_rule"].notna() & ~frame["m_rule"].isin(["auto", "paper"])
+
+
+def in_sweep_of_m(frame: pd.DataFrame) -> pd.Series:
+    """Mark the rows that are points of a sweep in m: one of at least MIN_SWEEP given values at their size."""
+    given = frame["m_rule"].where(has_given_m(frame))
+    cell = [frame[key] for key in (*without(SERIES, "m_rule"), "n")]
+    return given.notna() & (given.groupby(cell, dropna=False).transform("nunique") >= MIN_SWEEP)
 
 
 def variant_name(keys: Any) -> str:
-    """
+    """Name the method, with the options that differ from their defaults.
+
     >>> variant_name({"method": "bsgs", "m_rule": "paper", "r_rule": "auto", "invert": True})
     'bsgs (m=paper, inverted)'
     """

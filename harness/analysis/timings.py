@@ -10,22 +10,39 @@ from harness.analysis.series import (
     PROBLEM,
     SERIES,
     SETUP,
-    comparable,
     groups,
     table,
     timed,
     variant_name,
     without,
 )
+from harness.trial import catalogue
 
 _MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
 
 
 def timings(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each timing cell, the geometric mean of `seconds` with its 95% interval, and the medians of the rest.
+    """Sum up the repeats of each timing cell.
 
-    `least` and `most` are the extremes of the repeats.
-    Where `timeouts` is not zero, `seconds` is a lower bound. `failed` counts every other trial that is not ok.
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each cell. `seconds` is the geometric mean, with its 95% interval, and `least` and `most` are the
+        extremes. The other costs are medians. If `timeouts` is not zero, `seconds` is a lower bound. `failed` counts
+        every other trial that is not ok.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> cells = timings(trials.query("method == 'dense-hessenberg'"))
+    >>> bool((cells["least"] <= cells["most"]).all())
+    True
     """
     ran = timed(trials)
     medians = [*_MEDIANS, *(column for column in ran if column.startswith(("seconds_", "operations_")))]
@@ -56,13 +73,31 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each problem on which several methods ran, the fastest, and how many times slower the next one was.
+    """Find the fastest method for each problem on which several ran.
 
-    Each method enters with its least time at its best m. `auto` is left out, being one of the others.
+    Each method enters with its least time at its best m. `auto` is left out, since it runs one of the others.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each problem, with the `method`, the `runner_up`, and as `lead` the ratio of their times.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> bool((fastest_methods(trials.query("n == 1024"))["lead"] >= 1).all())
+    True
     """
-    cells, rows = comparable(timings(trials)), []
+    cells, rows = timings(trials), []
     keys = [*PROBLEM, *SETUP, "n"]
-    for problem, group in groups(cells[cells["seconds"].notna() & (cells["method"] != "auto")], keys):
+    is_named = cells["method"].map(lambda name: not catalogue.describe(name).delegates).astype(bool)
+    for problem, group in groups(cells[cells["seconds"].notna() & is_named], keys):
         ranked = group.sort_values("least").drop_duplicates("method").to_dict("records")
         if len(ranked) > 1 and not ranked[0]["timeouts"]:
             best, second = ranked[:2]
@@ -76,16 +111,33 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """The ratio of the time after to the time before, with its 95% interval, for each cell that both have.
+    """Compare the times of two runs.
 
-    If one side timed out, the ratio is a bound and the interval is open on the other side.
+    Parameters
+    ----------
+    before, after : pandas.DataFrame
+        The trials of the two runs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each cell that both have, with the `ratio` of the time after to the time before and its 95%
+        interval. If one side timed out, the ratio is a bound and the interval is open on the other side.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> some = trials.query("n == 256")
+    >>> set(compare(some, some)["ratio"])
+    {1.0}
     """
-    keys, rows = [*without(SERIES, "environment"), "n"], []
+    keys, rows = [*without(SERIES, "environment", "code"), "n"], []
     sides = [timed(trials, ("timing", "crossover")) for trials in (before, after)]
     both = pd.concat([side[side["usable"] | side["censored"]].assign(is_after=bool(k)) for k, side in enumerate(sides)])
     for cell, group in groups(both, keys):
-        for _, old in group[~group["is_after"]].groupby("environment"):
-            for _, new in group[group["is_after"]].groupby("environment"):
+        for _, old in groups(group[~group["is_after"]], ["environment", "code"]):
+            for _, new in groups(group[group["is_after"]], ["environment", "code"]):
                 logs = [np.log(side["wall_seconds"].to_numpy(float)) for side in (new, old)]
                 ratio = regression.difference(*logs).exp()
                 ratio = ratio._replace(

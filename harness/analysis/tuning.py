@@ -1,44 +1,53 @@
 """Fitting the prices from which `auto` predicts times: seconds for each unit of each kind of work."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from harness.analysis.series import Keys, timed
+from harness.analysis.series import Keys, stage_columns, timed
 
-Features = Callable[[Keys], tuple[str, dict[str, float]]]
+# This maps each stage to the amount of each kind of work in it.
+Work = dict[str, dict[str, float]]
+# This maps a row and the names of stages to the kind of field and the work of those stages.
+WorkOfRow = Callable[[Keys, list[str]], tuple[str, Work]]
 
-# Each stage is fitted alone, since their amounts of work are nearly collinear. The key is a feature's first word.
-_STAGES = {
-    "plain": "sequence", "blocked": "sequence", "projections": "sequence", "inversion": "sequence",
-    "power": "power", "giant": "giant_steps", "product": "product",
-    "corner": "corner", "basis": "basis", "determinant": "determinant",
-}  # fmt: skip
+# A method's description gives this name to what it does outside the stages that it prices.
+_REST = "rest"
 
 
-def prices(trials: pd.DataFrame, features: Features) -> dict[str, dict[str, float]]:
-    """By kind of field. It minimises the errors relative to each trial's whole time."""
-    ran = timed(trials)
-    equations: dict[tuple[str, str], list[tuple[dict[str, float], float, float]]] = defaultdict(list)
-    cell = ["method", "family", "field", "alpha", "n", "m_rule"]
-    for row in ran[ran["usable"]].sort_values("wall_seconds").drop_duplicates(cell).to_dict("records"):
-        kind, amounts = features(row)
-        seconds = {stage: np.nan_to_num(row.get(f"seconds_{stage}", 0)) for stage in set(_STAGES.values())}
-        seconds["sequence"] += np.nan_to_num(row.get("seconds_baby_steps", 0))
-        seconds["rest"] = row["wall_seconds"] - sum(seconds.values())
+class _Equation(NamedTuple):
+    amounts: dict[str, float]
+    seconds: float
+    trial_seconds: float
+
+
+def _equations(ran: pd.DataFrame, work_of: WorkOfRow) -> Iterator[tuple[str, _Equation]]:
+    """Yield one equation for each stage, since the amounts of work of a whole trial are nearly collinear."""
+    columns = stage_columns(ran, "seconds_")
+    for row in ran.to_dict("records"):
+        kind, work = work_of(row, [*columns, _REST])
+        seconds = {stage: np.nan_to_num(row[column]) for stage, column in columns.items() if work.get(stage)}
+        seconds[_REST] = row["wall_seconds"] - sum(seconds.values())
         for stage, spent in seconds.items():
-            own = {name: amount for name, amount in amounts.items() if _STAGES.get(name.split("-")[0], "rest") == stage}
-            if own and (stage != "rest" or row["method"] in ("dense-krylov", "structured-inverse")):
-                equations[kind, stage].append((own, spent, row["wall_seconds"]))
-    fitted: dict[str, dict[str, float]] = defaultdict(dict)
-    for (kind, _), rows in sorted(equations.items()):
-        design = pd.DataFrame([amounts for amounts, _, _ in rows], dtype=float).fillna(0)
-        spent, whole = (np.array([row[k] for row in rows]) for k in (1, 2))
-        weighted = design.to_numpy() / whole[:, None]
+            if work.get(stage):
+                yield kind, _Equation(work[stage], spent, row["wall_seconds"])
+
+
+def prices(trials: pd.DataFrame, work_of: WorkOfRow) -> dict[str, dict[str, float]]:
+    """Return the prices for each kind of field. They minimise the errors relative to each trial's whole time."""
+    ran, by_kind, fitted = timed(trials), defaultdict(list), {}
+    cell = ["method", "family", "field", "alpha", "n", "m_rule", "r_rule"]
+    for kind, equation in _equations(ran[ran["usable"]].sort_values("wall_seconds").drop_duplicates(cell), work_of):
+        by_kind[kind].append(equation)
+    for kind, equations in sorted(by_kind.items()):
+        amounts, spent, whole = zip(*equations, strict=True)
+        design = pd.DataFrame(list(amounts), dtype=float).fillna(0).sort_index(axis=1)
+        weighted = design.to_numpy() / np.array(whole)[:, None]
         scale = np.linalg.norm(weighted, axis=0) + 1e-300
-        solution = nnls(weighted / scale, spent / whole)[0] / scale
-        fitted[kind] |= {name: float(f"{price:.3g}") for name, price in zip(design.columns, solution, strict=True)}
-    return dict(fitted)
+        solution = nnls(weighted / scale, np.divide(spent, whole))[0] / scale
+        fitted[kind] = {name: float(f"{price:.3g}") for name, price in zip(design.columns, solution, strict=True)}
+    return fitted

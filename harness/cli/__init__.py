@@ -39,7 +39,10 @@ def _as_command() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit code: 0, 1 for a wrong answer or a named method that failed, 2 for bad input, 130 for Ctrl-C."""
+    """Run the command.
+
+    The exit code is 0, or 1 for a wrong answer or a named method that failed, 2 for bad input and 130 for Ctrl-C.
+    """
     arguments = parser().parse_args(argv)
     module, function = arguments.handler.split(".")
     try:
@@ -48,7 +51,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
             return code
     except KeyboardInterrupt:
-        resume = " Finished trials are stored; the same command resumes." * (arguments.command in ("run", "tune"))
+        resume = (
+            " Finished trials are stored; the same command resumes." if arguments.command in ("run", "tune") else ""
+        )
         print(f"charlab: interrupted.{resume}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:

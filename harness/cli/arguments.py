@@ -1,7 +1,18 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser
 from pathlib import Path
+from typing import Any
+
+
+class _ShowVersion(Action):
+    """Look the version up only when it is asked for, since that is slow."""
+
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"charlab {version('charlab')}")
+        parser.exit()
 
 
 def _cluster_flags(command: ArgumentParser) -> None:
@@ -18,6 +29,7 @@ def parser() -> ArgumentParser:
         prog="charlab",
         description="Exact polynomials of structured matrices, and experiments on the algorithms that compute them.",
     )
+    root.add_argument("--version", action=_ShowVersion, nargs=0, help="print the version and exit")
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def add(name: str, handler: str, summary: str, *, folder: bool = False) -> ArgumentParser:

@@ -30,7 +30,7 @@ def _lines() -> Report:
 
 @contextmanager
 def progress() -> Iterator[Report]:
-    """A function of (label, done, total) that shows them on standard error."""
+    """Yield a function of (label, done, total) that shows them on standard error."""
     if not sys.stderr.isatty():
         yield _lines()
         return

@@ -20,7 +20,7 @@ _FAILED = 1
 
 
 def _followed(compute: Callable[[], algos.Result]) -> algos.Result:
-    """Kernels do not see signals, so they run beside the main thread, which shows progress and takes Ctrl-C."""
+    """Run the computation beside the main thread, which shows progress and takes Ctrl-C. Kernels see no signals."""
     outcome: Future[algos.Result] = Future()
     latest = ("starting", 0, 0)
 

@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 from harness.cluster import worker
 from harness.errors import HarnessError, excerpt
 from harness.store import layout, reading
-from harness.trial import provenance
+from harness.trial import fingerprints
 from harness.trial.plugins import is_plugin
-from harness.trial.spec import Conditions, Job, Row, Trial
+from harness.trial.row import Row
+from harness.trial.spec import Conditions, Job, Trial
 
 _DIFFERENT = 1
 
@@ -23,8 +24,7 @@ def _stored_row(arguments: Namespace) -> Row:
             f"{len(matches) or 'no'} trials in {arguments.folder} have an id that starts with "
             f"{excerpt(arguments.trial)}"
         )
-    row: Row = matches.to_pylist()[0]
-    return row
+    return next(reading.to_rows(matches))
 
 
 def _sources(arguments: Namespace, trial: Trial) -> dict[str, str]:
@@ -36,36 +36,36 @@ def _sources(arguments: Namespace, trial: Trial) -> dict[str, str]:
 
 
 def _outcome(row: Row) -> str:
-    if row.get("draws"):
-        causes = Counter(cause for _, cause in row["failures"]) if "failures" in row else dict(row["causes"])
-        return f"{row['draws']} draws" + "".join(f", {count} {cause}" for cause, count in sorted(causes.items()))
-    if row.get("answer"):
-        return f"the polynomial with digest {row['answer']}"
-    return f"{row['status']}: {row['message']}"
+    if row.draws:
+        causes = row.causes or Counter(cause for _, cause in row.failures or ())
+        return f"{row.draws} draws" + "".join(f", {count} {cause}" for cause, count in sorted(causes.items()))
+    if row.answer:
+        return f"the polynomial with digest {row.answer}"
+    return f"{row.status}: {row.message}"
 
 
 def replay(arguments: Namespace) -> int:
     stored, draw = _stored_row(arguments), arguments.draw
-    trial, conditions = Trial.of(stored), Conditions(stored["limit_seconds"], stored["limit_bytes"])
-    job = Job("count" if trial.kind == "failure" else "time", (trial,), conditions, draws=stored["draws"] or 1)
+    trial, conditions = stored.trial, Conditions(stored.limit_seconds, stored.limit_bytes)
+    job = Job("count" if trial.kind == "failure" else "time", (trial,), conditions, draws=stored.draws or 1)
     if draw is not None:
         if trial.kind != "failure" or draw < 0:
             raise HarnessError("--draw is the index, from 0, of a draw in a failure study")
         job = job._replace(trials=(trial._replace(repeat=draw),), draws=1)
     print(", ".join(f"{key} = {value}" for key, value in job.trials[0]._asdict().items() if value is not None))
     try:
-        (again,) = worker.perform(job, provenance.installation(), _sources(arguments, trial))
+        (again,) = worker.perform(job, fingerprints.codebase(job.trials, _sources(arguments, trial)))
     finally:
         worker.release()
     if draw is not None:
         print(f"replayed: {_outcome(again)}")
         return 0
     for label, row in (("stored:  ", stored), ("replayed:", again)):
-        cost = f", in {row['wall_seconds']:.3g} s" if row.get("wall_seconds") else ""
-        print(label, _outcome(row) + cost + (f" and {row['operations']:,} operations" if row.get("operations") else ""))
-    if again.get("failures"):
-        print("failed draws:", *(index for index, _ in again["failures"][:50]))
-    if stored["code"] != again["code"]:
+        cost = f", in {row.wall_seconds:.3g} s" if row.wall_seconds else ""
+        print(label, _outcome(row) + cost + (f" and {row.operations:,} operations" if row.operations else ""))
+    if again.failures:
+        print("failed draws:", *(index for index, _ in again.failures[:50]))
+    if stored.code != again.code:
         print("The stored trial ran other code.")
     is_same = _outcome(stored) == _outcome(again)
     print("Reproduced." if is_same else "The outcome differs.")

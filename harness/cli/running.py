@@ -54,7 +54,7 @@ def _dry_run(loaded: Loaded, folder: Path) -> None:
             f"  field {', '.join(map(str, grid.field))}; n from {min(grid.n):,} to {max(grid.n):,} "
             f"({len(grid.n)} sizes)"
         )
-    stored = sweep.rows_of(reading.read_table(folder), *Ledger.COLUMNS) if (folder / layout.PARTS).is_dir() else ()
+    stored = reading.to_rows(reading.read_table(folder), *Ledger.COLUMNS) if (folder / layout.PARTS).is_dir() else ()
     _show_outlook([loaded], Ledger(stored))
     print(f"Nothing was run. The trials would go to {folder}.")
 
@@ -63,7 +63,7 @@ def _show_statuses(trials: pd.DataFrame) -> int:
     # A batch of draws has the status of its worst draw, which would read as a count of trials.
     batches = trials["draws"].notna()
     counts = "".join(f", {count:,} {status}" for status, count in trials["status"][~batches].value_counts().items())
-    draws = f"; {trials['draws'].sum():,} draws of failure studies" * bool(batches.any())
+    draws = f"; {trials['draws'].sum():,} draws of failure studies" if batches.any() else ""
     print(f"{(~batches).sum():,} trials stored{counts}{draws}.")
     faults = trials[trials["status"].isin(FAULT_STATUSES)].drop_duplicates(["method", "message"])
     for row in faults.head(_SHOWN_FAULTS).itertuples():
@@ -113,21 +113,30 @@ def status(arguments: Namespace) -> int:
         + ("a run is in progress." if writing.is_running(arguments.folder) else "no run is in progress.")
     )
     records = layout.read_manifest(arguments.folder)["experiments"].values()
-    _show_outlook([Loaded.from_record(record) for record in records], Ledger(sweep.rows_of(table, *Ledger.COLUMNS)))
+    _show_outlook([Loaded.from_record(record) for record in records], Ledger(reading.to_rows(table, *Ledger.COLUMNS)))
     _show_statuses(reading.to_frame(table))
     return 0
 
 
-def _features(row: Keys) -> tuple[str, dict[str, float]]:
-    trial = Trial("timing", row["method"], row["family"], row["field"], row["alpha"], row["n"])
-    return lab.cost_features(families.build(trial, np.random.default_rng(0)), row["method"], row["m"] or 1)
+def _work(row: Keys, stages: list[str]) -> tuple[str, tuning.Work]:
+    matrix, kind, work = (
+        families.build(
+            Trial("timing", row["method"], row["family"], row["field"], row["alpha"], row["n"]),
+            np.random.default_rng(0),
+        ),
+        "",
+        {},
+    )
+    for stage in stages:
+        kind, work[stage] = lab.cost_features(matrix, row["method"], row["m"] or 1, stage=stage)
+    return kind, work
 
 
 def tune(arguments: Namespace) -> int:
     loaded = load_experiment("tuning")
     trials = _execute(loaded, arguments.out, sweep.local_cluster(loaded, 1))
     code, path = _show_statuses(trials), arguments.out / "tuning.json"
-    prices = {"cpu": trials["cpu"].dropna().iloc[-1], "seconds_per_unit": tuning.prices(trials, _features)}
+    prices = {"cpu": trials["cpu"].dropna().iloc[-1], "seconds_per_unit": tuning.prices(trials, _work)}
     layout.write_atomically(path, json.dumps(prices, indent=1).encode() + b"\n")
     print(f"To use these prices, set CHARLAB_TUNING to {path.resolve()}")
     return code

@@ -33,13 +33,13 @@ _WORKER_BYTES = 400 << 20
 
 
 def default_workers(threads: int) -> int:
-    """One for each physical core that a trial's threads leave, since shared cores distort timings."""
+    """Return one worker for each physical core that a trial's threads leave, since shared cores distort timings."""
     return max(1, min(CPU_COUNT, psutil.cpu_count(logical=False) or CPU_COUNT) // threads)
 
 
 @contextmanager
 def _without_client_log() -> Iterator[None]:
-    """Dask logs a traceback for each lost connection, which we report in a sentence."""
+    """Silence Dask's traceback for each lost connection, which we report in a sentence."""
     logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
     levels = [log.level for log in logs]
     for log in logs:
@@ -53,7 +53,7 @@ def _without_client_log() -> Iterator[None]:
 
 @contextmanager
 def remote(scheduler: str) -> Iterator[Client]:
-    """By address or scheduler file. TLS follows Dask's own configuration."""
+    """Connect to a scheduler, given by its address or its scheduler file. TLS follows Dask's own configuration."""
     is_file = "://" not in scheduler and (os.path.exists(scheduler) or ":" not in scheduler)
     if is_file and not Path(scheduler).is_file():
         raise HarnessError(f"{scheduler} is neither a scheduler file nor an address such as tcp://127.0.0.1:8786")
@@ -72,7 +72,7 @@ def remote(scheduler: str) -> Iterator[Client]:
 
 
 def executor(client: Client) -> Executor:
-    """For plain tasks, on the workers that are there now. All must have the driver's code."""
+    """Return an executor on the workers that are there now. They must all have the driver's code."""
     installations = client.run(identity_probe())
     if not installations:
         raise HarnessError("the scheduler has no workers")

@@ -18,12 +18,13 @@ from distributed import Client
 from harness.cluster import worker
 from harness.errors import HarnessError
 from harness.plan import Plan
-from harness.trial import provenance
-from harness.trial.spec import Job, Row
+from harness.trial import fingerprints, provenance
+from harness.trial.row import Row
+from harness.trial.spec import Job
 
 _log = logging.getLogger("harness")
 
-_CENSUS_SECONDS = 0.5
+_CHECK_SECONDS = 0.5
 _SCHEDULER_TIMEOUT = 60
 _FETCH_TIMEOUT = 5
 # A second job waits behind one this short, so that the worker does not idle between them.
@@ -32,7 +33,10 @@ _MAX_LOST_WORKERS = 3
 
 
 def identity_probe() -> Callable[[], str]:
-    """A local function travels by value, so it also runs where this package is missing."""
+    """Return a task that reports a worker's installation.
+
+    A local function travels by value, so it also runs where this package is missing.
+    """
 
     def identify() -> str:
         try:
@@ -52,7 +56,7 @@ def refusal(address: str, theirs: str) -> str:
     )
 
 
-class _Flight(NamedTuple):
+class _Submission(NamedTuple):
     job: Job
     address: str
     losses: int
@@ -64,14 +68,14 @@ class Dispatcher:
         self._slots: dict[str, int] = {}  # of the accepted workers
         self._probes: dict[str, Any] = {}
         self._refused: dict[str, str] = {}
-        self._flights: dict[Any, _Flight] = {}
+        self._submissions: dict[Any, _Submission] = {}
         self._again: deque[tuple[Job, int]] = deque()
         self._wake = threading.Event()
-        self._next_census, self._is_waiting = 0.0, False
+        self._next_check, self._is_waiting = 0.0, False
 
     def close(self) -> None:
         with suppress(Exception):
-            for future in (*self._flights, *self._probes.values()):
+            for future in (*self._submissions, *self._probes.values()):
                 future.release()
             if self._slots and self._client.status == "running":
                 self._client.run(worker.release, workers=list(self._slots), on_error="ignore", wait=True)
@@ -87,11 +91,11 @@ class Dispatcher:
                 return dict(self._client.nthreads(callback_timeout=_SCHEDULER_TIMEOUT))
         raise HarnessError("the scheduler was lost. Finished trials are stored; the same command resumes the run")
 
-    def _census(self) -> None:
+    def _check_workers(self) -> None:
         """Learn which workers have come and gone."""
-        if monotonic() < self._next_census and not any(probe.done() for probe in self._probes.values()):
+        if monotonic() < self._next_check and not any(probe.done() for probe in self._probes.values()):
             return
-        present, self._next_census = self._workers(), monotonic() + _CENSUS_SECONDS
+        present, self._next_check = self._workers(), monotonic() + _CHECK_SECONDS
         self._slots = {address: count for address, count in self._slots.items() if address in present}
         self._probes = {address: probe for address, probe in self._probes.items() if address in present}
         for address in present.keys() - self._slots.keys() - self._refused.keys():
@@ -104,7 +108,7 @@ class Dispatcher:
         if not present and not self._is_waiting:
             _log.warning("waiting for workers to join the scheduler")
             # An adaptive cluster starts workers only when it has a task.
-            self._bait = self._submit(None, identity_probe(), f"identify-{uuid.uuid4().hex}")
+            self._waiting_task = self._submit(None, identity_probe(), f"identify-{uuid.uuid4().hex}")
         self._is_waiting = not present
 
     def _admit(self, address: str, slots: int, probe: Any) -> None:
@@ -121,8 +125,12 @@ class Dispatcher:
         _log.warning(self._refused[address])
 
     def _fill(self, plan: Plan) -> None:
-        load = Counter(flight.address for flight in self._flights.values())
-        slow = {flight.address for flight in self._flights.values() if flight.job.expected_seconds > _SHORT_SECONDS}
+        load = Counter(submission.address for submission in self._submissions.values())
+        slow = {
+            submission.address
+            for submission in self._submissions.values()
+            if submission.job.expected_seconds > _SHORT_SECONDS
+        }
         for depth in (1, 2):
             for address, slots in self._slots.items():
                 while load[address] < depth * slots and (depth == 1 or address not in slow):
@@ -132,26 +140,26 @@ class Dispatcher:
                     if job is None:
                         return
                     key = f"{job.trials[0].method}-{uuid.uuid4().hex}"
-                    # As one callable, because Dask searches plain arguments for keys of other tasks.
-                    task = partial(worker.perform_task, key, job, provenance.installation(), self._sources)
-                    self._flights[self._submit(address, task, key)] = _Flight(job, address, losses)
+                    # The task is one callable, because Dask searches plain arguments for keys of other tasks.
+                    task = partial(worker.perform_task, key, job, fingerprints.codebase(job.trials, self._sources))
+                    self._submissions[self._submit(address, task, key)] = _Submission(job, address, losses)
                     load[address] += 1
                     if job.expected_seconds > _SHORT_SECONDS:
                         slow.add(address)
 
-    def _lost(self, flight: _Flight, reason: str) -> Iterator[tuple[Job, list[Row]]]:
+    def _lost(self, submission: _Submission, reason: str) -> Iterator[tuple[Job, list[Row]]]:
         """Try the trials again one by one, so that one that takes its worker down is the only one blamed."""
-        for trial in flight.job.trials:
-            job = flight.job._replace(trials=(trial,), expected_seconds=float("inf"))
-            if flight.losses + 1 < _MAX_LOST_WORKERS:
-                self._again.append((job, flight.losses + 1))
+        for trial in submission.job.trials:
+            job = submission.job._replace(trials=(trial,), expected_seconds=float("inf"))
+            if submission.losses + 1 < _MAX_LOST_WORKERS:
+                self._again.append((job, submission.losses + 1))
             else:
-                yield (job, [trial.row("crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")])
+                yield (job, [Row(trial, "crashed", cause="worker", message=f"{reason}, {_MAX_LOST_WORKERS} times")])
 
-    def _landed(self) -> Iterator[tuple[Job, list[Row]]]:
-        for future, flight in list(self._flights.items()):
+    def _finished(self) -> Iterator[tuple[Job, list[Row]]]:
+        for future, submission in list(self._submissions.items()):
             outcome: list[Row] | str = "its worker died"
-            if flight.address in self._slots:
+            if submission.address in self._slots:
                 if not future.done():
                     continue
                 try:
@@ -159,19 +167,19 @@ class Dispatcher:
                 except Exception as error:
                     self._workers()
                     outcome = f"its worker failed with {error!r:.300}"
-            del self._flights[future]
+            del self._submissions[future]
             future.release()
-            yield from self._lost(flight, outcome) if isinstance(outcome, str) else [(flight.job, outcome)]
+            yield from self._lost(submission, outcome) if isinstance(outcome, str) else [(submission.job, outcome)]
 
     def drive(self, plan: Plan) -> Iterator[None]:
         """Run the plan to its end. It yields whenever the plan may have rows to store."""
-        while plan.done < plan.total or self._flights:
+        while plan.done < plan.total or self._submissions:
             self._wake.clear()
-            for job, rows in self._landed():
+            for job, rows in self._finished():
                 plan.accept(job, rows)
                 yield
-            self._census()
+            self._check_workers()
             self._fill(plan)
             yield
-            if plan.done < plan.total or self._flights:
-                self._wake.wait(_CENSUS_SECONDS)
+            if plan.done < plan.total or self._submissions:
+                self._wake.wait(_CHECK_SECONDS)

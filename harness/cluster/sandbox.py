@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -20,7 +21,8 @@ from typing import Any
 import psutil
 
 from harness.trial import provenance
-from harness.trial.spec import Job, Row
+from harness.trial.row import Row
+from harness.trial.spec import Job
 
 _POLL_SECONDS = 0.02
 _START_SECONDS = 300.0
@@ -36,11 +38,11 @@ class Abandoned(Exception):
 
 class _Stopped(Exception):
     def __init__(self, status: str, cause: str, message: str) -> None:
-        self.row = {"status": status, "cause": cause, "message": message}
+        self.status, self.cause, self.message = status, cause, message
 
 
 def python_environment() -> dict[str, str]:
-    """For a Python process that imports what this one does."""
+    """Return the environment for a Python process that should import what this one does."""
     return os.environ | {"PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path)}
 
 
@@ -95,12 +97,12 @@ class Sandbox:
         if code >= 0:
             return _Stopped("crashed", "exit", f"the trial's process exited with code {code}")
         cause = "killed" if -code in (signal.SIGKILL, signal.SIGTERM) else "signal"
-        hint = ", perhaps because the machine ran out of memory" * (-code == signal.SIGKILL)
+        hint = ", perhaps because the machine ran out of memory" if -code == signal.SIGKILL else ""
         name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
         return _Stopped("crashed", cause, f"the trial's process died of {name} ({signal.strsignal(-code)}){hint}")
 
     def _receive(self, is_wanted: Callable[[], bool]) -> Any:
-        """The next message that is no allowance."""
+        """Return the next message that is no allowance."""
         phase, seconds, ceiling, since, polls = "build", _START_SECONDS, inf, monotonic(), 0
         while True:
             if self._connection.poll(_POLL_SECONDS):
@@ -121,7 +123,7 @@ class Sandbox:
                 raise Abandoned
 
     def run(self, job: Job, installation: str, is_wanted: Callable[[], bool] = lambda: True) -> Row:
-        """For a job of one trial. After a limit or a crash, the sandbox is no longer alive."""
+        """Run a job of one trial. After a limit or a crash, the sandbox is no longer alive."""
         started = monotonic()
         try:
             try:
@@ -135,6 +137,6 @@ class Sandbox:
                 raise self._death() from None
         except _Stopped as stopped:
             self.close()
-            row = job.trials[0].row(**stopped.row)
-        limits = {"limit_seconds": job.conditions.seconds, "limit_bytes": job.conditions.memory}
-        return row | limits | {"elapsed_seconds": monotonic() - started}
+            row = Row(job.trials[0], stopped.status, cause=stopped.cause, message=stopped.message)
+        limits, elapsed = job.conditions, monotonic() - started
+        return replace(row, limit_seconds=limits.seconds, limit_bytes=limits.memory, elapsed_seconds=elapsed)

@@ -1,16 +1,16 @@
 """What runs in a Dask worker. It imports no mathematics, so it stays small and responsive."""
 
 from collections.abc import Callable
-from time import time
 
 from distributed import get_worker
 
 from harness.cluster.sandbox import Sandbox
 from harness.trial import provenance
-from harness.trial.plugins import is_plugin
-from harness.trial.spec import Job, Row
+from harness.trial.provenance import Codebase
+from harness.trial.row import Row
+from harness.trial.spec import Job
 
-# One for each thread of the worker. They outlive a job, so that kernels stay loaded.
+# Each thread of the worker has a sandbox. They outlive a job, so that kernels stay loaded.
 _idle: list[Sandbox] = []
 
 
@@ -30,24 +30,21 @@ def release() -> None:
         _idle.pop().close()
 
 
-def perform(
-    job: Job, installation: str, sources: dict[str, str], is_wanted: Callable[[], bool] = lambda: True
-) -> list[Row]:
-    rows, user_code = [], provenance.of_sources(sources)
+def perform(job: Job, codebase: Codebase, is_wanted: Callable[[], bool] = lambda: True) -> list[Row]:
+    rows = []
     for trial in job.trials:
         # A signal from outside, such as the end of a batch job, need not be the trial's fault.
         for _ in range(2):
-            sandbox = _take(sources)
-            row = sandbox.run(job._replace(trials=(trial,)), installation, is_wanted)
+            sandbox = _take(codebase.sources)
+            row = sandbox.run(job._replace(trials=(trial,)), codebase.installation, is_wanted)
             _idle.append(sandbox)
-            if row.get("cause") != "killed":
+            if row.cause != "killed":
                 break
-        is_users = is_plugin(trial.method) or is_plugin(trial.family)
-        rows.append(row | provenance.columns(user_code if is_users else None) | {"finished_at": int(time() * 1e6)})
+        rows.append(provenance.stamped(row, codebase.fingerprints[trial]))
     return rows
 
 
-def perform_task(key: str, job: Job, installation: str, sources: dict[str, str]) -> list[Row]:
-    """`perform`, given up when the driver cancels the task or goes away."""
+def perform_task(key: str, job: Job, codebase: Codebase) -> list[Row]:
+    """Perform the job, and give it up if the driver cancels the task or goes away."""
     tasks = get_worker().state.tasks
-    return perform(job, installation, sources, lambda: getattr(tasks.get(key), "state", "cancelled") != "cancelled")
+    return perform(job, codebase, lambda: getattr(tasks.get(key), "state", "cancelled") != "cancelled")

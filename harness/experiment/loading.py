@@ -26,7 +26,7 @@ class Loaded(NamedTuple):
     sources: user_code.Sources
 
     def record(self) -> dict[str, Any]:
-        """What a run's folder keeps of it."""
+        """Return what a run's folder keeps of the experiment."""
         return {"settings": self.experiment.model_dump(mode="json", exclude_unset=True), "sources": self.sources}
 
     @staticmethod
@@ -35,7 +35,7 @@ class Loaded(NamedTuple):
 
 
 def shipped_studies() -> dict[str, Path]:
-    """A wheel holds them inside the package, and a checkout beside it."""
+    """Return the shipped studies by name. A wheel holds them inside the package, and a checkout beside it."""
     package = Path(__file__).parents[1]
     folder = package / "studies" if (package / "studies").is_dir() else package.parent / "experiments"
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
@@ -60,7 +60,10 @@ def _normal_keys(value: Any, depth: int = 0) -> Any:
 def _mistake(error: Any, several_grids: bool) -> str:
     key = ""
     for part in error["loc"]:
-        key += f".{part}" if isinstance(part, str) else f" {part + 1}" * (several_grids and key == ".grid")
+        if isinstance(part, str):
+            key += f".{part}"
+        elif several_grids and key == ".grid":
+            key += f" {part + 1}"
     if error["type"] == "value_error":
         message = str(error["ctx"]["error"])
     elif error["type"] == "missing":

@@ -9,8 +9,8 @@ from algos import lab
 from harness.errors import unknown
 from harness.experiment import values
 from harness.experiment.values import integer, name, rule, several
+from harness.trial.catalogue import PROBES
 from harness.trial.families import FAMILIES
-from harness.trial.methods import PROBES
 from harness.trial.spec import Conditions
 
 MAX_ROWS = 1_000_000
@@ -43,9 +43,8 @@ class _Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: Any) -> Any:
-        for key in table if isinstance(table, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(unknown("key", key, cls.model_fields))
+        if isinstance(table, dict) and (strange := [key for key in table if key not in cls.model_fields]):
+            raise ValueError(unknown("key", strange[0], cls.model_fields))
         return table
 
 
@@ -102,7 +101,7 @@ class Grid(_Settings):
 
     @property
     def size(self) -> int:
-        """A bound on the trials, or on the cells of a failure study, that needs no expansion."""
+        """Return a bound on the trials, or on the cells of a failure study, that needs no expansion."""
         axes = (self.family, self.field, self.n, self.alpha, self.m, self.r, self.invert, self.extra_terms)
         methods = len(self.method)
         if self.kind == "crossover":
@@ -111,7 +110,7 @@ class Grid(_Settings):
         return methods * repeats * prod(map(len, (*axes, self.target, self.threads)))
 
     def check(self) -> None:
-        """What no single key shows."""
+        """Refuse the mistakes that no single key shows."""
         if self.kind == "crossover":
             if bool(self.pairs) == bool(self.method) or len(self.method) == 1:
                 raise ValueError("a crossover search needs either pairs, or a method list of at least two")
@@ -123,8 +122,8 @@ class Grid(_Settings):
             raise ValueError(f"method: is required. Allowed: {', '.join(lab.METHODS)}, or module:function")
         if self.kind == "failure" and self.max_trials is None:
             raise ValueError("max_trials: a failure study needs it")
-        for probe in PROBES.keys() & self.methods if self.kind != "failure" else ():
-            raise ValueError(f'method: {probe} is only for kind = "failure"')
+        if self.kind != "failure" and (probes := PROBES.keys() & self.methods):
+            raise ValueError(f'method: {min(probes)} is only for kind = "failure"')
 
 
 class Experiment(_Settings):
@@ -135,7 +134,7 @@ class Experiment(_Settings):
 
     @property
     def grids(self) -> list[Grid]:
-        """Each with the settings that it leaves to the top of the file."""
+        """Return the grids, each completed with the settings from the top of the file."""
         shared = {key: getattr(self, key) for key in _Settings.model_fields}
         return [
             grid.model_copy(
@@ -152,7 +151,8 @@ class Experiment(_Settings):
             try:
                 grid.check()
             except ValueError as error:
-                raise ValueError(f"grid{f' {number}' * (len(grids) > 1)}: {error}") from None
+                place = f"grid {number}" if len(grids) > 1 else "grid"
+                raise ValueError(f"{place}: {error}") from None
         if (self.max_trials or self.max_failures) and all(grid.kind != "failure" for grid in grids):
             raise ValueError('max_trials and max_failures are only for kind = "failure"')
         if (size := sum(grid.size for grid in grids)) > MAX_ROWS:

@@ -11,20 +11,23 @@ from harness.errors import HarnessError, unknown
 from harness.trial.plugins import FAMILY_ARGUMENTS, METHOD_ARGUMENTS
 
 MAX_BYTES = 4 << 20
+_OWN_PACKAGES = ("algos", "harness", "charlab")
 
-# Source text by relative path.
+# This maps relative paths to source text.
 Sources = dict[str, str]
 
 
 def _roots(beside: Path) -> list[Path]:
-    """Where the user's own modules may be. Installed packages are expected on the workers."""
+    """Return the folders where the user's own modules may be. Installed packages are expected on the workers."""
     installed = (sys.prefix, sys.base_prefix, site.getusersitepackages())
     own = (Path(entry).resolve() for entry in sys.path)
     return [beside, *(root for root in own if not any(root.is_relative_to(Path(x).resolve()) for x in installed))]
 
 
 def _files(roots: list[Path], top: str) -> Iterator[tuple[str, Path]]:
-    for root in roots if top not in ("algos", "harness", *sys.stdlib_module_names) else ():
+    if top in (*_OWN_PACKAGES, *sys.stdlib_module_names):
+        return
+    for root in roots:
         is_package = (root / top / "__init__.py").is_file()
         paths = sorted((root / top).rglob("*.py")) if is_package else [root / f"{top}.py"]
         if paths[0].is_file():
@@ -41,12 +44,14 @@ def _imports(tree: ast.AST) -> Iterator[str]:
 
 
 def collect(names: Iterable[str], beside: Path) -> Sources:
-    """The named modules, and those of the user's that they import."""
+    """Return the named modules, and those of the user's that they import."""
     waiting, seen, roots, size = [name.split(":")[0] for name in names], set(), _roots(beside), 0
     sources: Sources = {}
     while waiting:
         top = waiting.pop().split(".")[0]
-        for relative, path in () if top in seen else _files(roots, top):
+        if top in seen:
+            continue
+        for relative, path in _files(roots, top):
             if (size := size + path.stat().st_size) > MAX_BYTES:
                 raise HarnessError(f"the modules to send pass {MAX_BYTES >> 20} MiB; install {top} on the workers")
             try:
@@ -65,7 +70,7 @@ def _module(name: str, sources: Sources) -> ast.Module | None:
 
 
 def _arguments(name: str, sources: Sources) -> ast.arguments | None:
-    """None where the source does not show them."""
+    """Return the function's arguments, or None if the source does not show them."""
     tree = _module(name, sources)
     for node in reversed(tree.body) if tree else ():
         if isinstance(node, ast.FunctionDef) and node.name == name.split(":")[1]:
@@ -83,6 +88,8 @@ def check(name: str, sources: Sources, *, is_method: bool) -> None:
     tree = _module(name, sources)
     if tree is None:
         top = module.split(".")[0]
+        if top in _OWN_PACKAGES:
+            raise HarnessError(f"{name}: {top} is the name of a package of charlab; give your module another name")
         if any(path.split("/")[0].removesuffix(".py") == top for path in sources) or not find_spec(top):
             raise HarnessError(f"{name}: there is no {module}.py beside the file, and no such module is installed")
         return
@@ -93,7 +100,7 @@ def check(name: str, sources: Sources, *, is_method: bool) -> None:
         raise HarnessError(f"{name}: {unknown('function', function, sorted(defined))}")
     if arguments := _arguments(name, sources):
         positional = [*arguments.posonlyargs, *arguments.args]
-        required = positional[is_method : len(positional) - len(arguments.defaults)]
+        required = positional[1 if is_method else 0 : len(positional) - len(arguments.defaults)]
         offered = METHOD_ARGUMENTS if is_method else FAMILY_ARGUMENTS
-        for missing in (argument.arg for argument in required if argument.arg not in offered):
-            raise HarnessError(f"{name}: {unknown('parameter', missing, offered)}")
+        if missing := [argument.arg for argument in required if argument.arg not in offered]:
+            raise HarnessError(f"{name}: {unknown('parameter', missing[0], offered)}")

@@ -40,7 +40,9 @@ def name(what: str, allowed: Collection[str], *, plugins: bool = False) -> Parse
             return f"{match[1]}:{match[2]}"
         normal = re.sub(r"[\s_]+", "-", re.sub(r" ?\+ ?", "+", text.lower()))
         if normal not in allowed:
-            raise ValueError(unknown(what, text.lower() or value, allowed) + (", or module:function" * plugins))
+            raise ValueError(
+                unknown(what, text.lower() or value, allowed) + (", or module:function" if plugins else "")
+            )
         return normal
 
     return parse
@@ -56,7 +58,7 @@ def field(value: Any) -> int:
 
 
 def rule(*, powers: bool) -> Parser:
-    """For m and r."""
+    """Return the parser of a rule for m or r."""
 
     def parse(value: Any) -> str:
         text = str(value).lower().replace(" ", "")
@@ -67,7 +69,7 @@ def rule(*, powers: bool) -> Parser:
         try:
             return str(integer(1, lab.MAX_SIZE)(value))
         except ValueError:
-            allowed = '"auto", "paper"' + (', a power from "n^0" to "n^1"' * powers)
+            allowed = '"auto", "paper"' + (', a power from "n^0" to "n^1"' if powers else "")
             raise ValueError(f"must be {allowed} or a positive integer, not {excerpt(value)}") from None
 
     return parse
@@ -95,15 +97,16 @@ def size_in_bytes(value: Any) -> int:
 
 
 def geometric_range(table: dict[str, Any]) -> list[int]:
-    """
+    """Expand a range into its values.
+
     >>> geometric_range({"start": 100, "stop": 800})
     [100, 200, 400, 800]
     >>> geometric_range({"start": 100, "stop": 400, "count": 5})
     [100, 141, 200, 283, 400]
     """
     keys = ("start", "stop", "factor", "count")
-    for key in table.keys() - keys:
-        raise ValueError(unknown("key of a range", key, keys))
+    if strange := table.keys() - keys:
+        raise ValueError(unknown("key of a range", min(strange), keys))
     if "start" not in table or "stop" not in table or ("factor" in table and "count" in table):
         raise ValueError("a range has start and stop, and at most one of factor and count")
     start = integer(1, lab.MAX_SIZE)(table["start"])
@@ -120,7 +123,7 @@ def geometric_range(table: dict[str, Any]) -> list[int]:
 
 
 def several(parse: Parser, *, ranges: bool = False) -> Parser:
-    """A list without repeats, from a list or a single value."""
+    """Return a parser that takes a list or a single value, and gives the values without repeats."""
 
     def parse_all(given: Any) -> tuple[Any, ...]:
         values: list[Any] = []

@@ -53,7 +53,7 @@ def _class_name(line: str) -> str | None:
 
 
 def is_compact(text: str) -> bool:
-    """A dense table may have the title "Toeplitz" too, but no named vector under it."""
+    """Return a dense table may have the title "Toeplitz" too, but no named vector under it."""
     head = list(islice(content_lines(text[:20_000]), 12))
     for (_, line), (_, following) in pairwise(head):
         named = _NAMED.match(following)
@@ -107,7 +107,8 @@ def _sections(text: str) -> tuple[list[_Section], int | None]:
 
 def _build(section: _Section, field: int | None) -> algos.Matrix:
     kind, n = _CLASSES[section.name], None
-    for key in set(kind.required) - section.vectors.keys():
+    if missing := set(kind.required) - section.vectors.keys():
+        key = min(missing)
         raise at(section.line, f"this matrix lacks its {key.upper() if len(key) == 1 else key}")
     arguments = {}
     for key, vectors in section.vectors.items():

@@ -93,7 +93,8 @@ def integers(cells: Sequence[str], line: int) -> Any:
             try:
                 values.append(integer(cell, has_decimals=has_decimals))
             except ValueError as error:
-                raise at(line, f"entry {column}{f', {excerpt(cell, 40)},' * bool(cell)} {error}") from None
+                shown = f", {excerpt(cell, 40)}," if cell else ""
+                raise at(line, f"entry {column}{shown} {error}") from None
     try:
         return np.array(values, np.int64)
     except OverflowError:

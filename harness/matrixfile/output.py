@@ -28,7 +28,8 @@ def _sum(terms: list[str]) -> str:
 
 
 def polynomial(coefficients: Sequence[object], variable: str = "x") -> str:
-    """
+    """Write the polynomial with these ascending coefficients.
+
     >>> polynomial([-3, 0, -1, "a + 1", 1])
     'x^4 + (a + 1)*x^3 - x^2 - 3'
     """
@@ -37,7 +38,10 @@ def polynomial(coefficients: Sequence[object], variable: str = "x") -> str:
 
 
 def plain(result: Result, field: int | None) -> str:
-    """Over GF(p^k) the coefficients are polynomials in a, a root of the field's modulus."""
+    """Write the result's polynomial.
+
+    Over GF(p^k) the coefficients are polynomials in a, a root of the field's modulus.
+    """
     p, degree, _ = lab.describe_field(field) if field else (0, 1, None)
     if degree == 1:
         return polynomial([flint.fmpz(c) for c in result.coefficients])

@@ -27,7 +27,7 @@ def _numbers(lines: Iterable[tuple[int, str]], count: int) -> Iterator[tuple[int
     for line, content in lines:
         cells = content.split(None, count)
         if len(cells) != count:
-            raise at(line, f"expected {count} number{'s' * (count > 1)} on this line")
+            raise at(line, f"expected {count} numbers on this line" if count > 1 else "expected 1 number on this line")
         # These formats have no thousands separators.
         yield line, entries.integers([re.sub(r"\.0*$", "", cell) or "0" for cell in cells], line).tolist()
 
@@ -40,14 +40,14 @@ def _size(line: int, rows: int, columns: int) -> int:
 
 
 def _filled(n: int, given: Iterable[Entry], mirror: int = 0) -> Any:
-    """The dense matrix is made last, so that a short or broken file costs no memory."""
+    """Return the dense matrix is made last, so that a short or broken file costs no memory."""
     values: dict[int, int] = {}
     for line, i, j, value in given:
         if not (1 <= i <= n and 1 <= j <= n):
             raise at(line, f"the position ({i}, {j}) is outside the {n} x {n} matrix; positions start at 1")
         place, opposite = (i - 1) * n + j - 1, (j - 1) * n + i - 1
         if place in values:
-            raise at(line, f"the entry ({i}, {j}) is given twice" + ", counting its mirror image" * bool(mirror))
+            raise at(line, f"the entry ({i}, {j}) is given twice" + (", counting its mirror image" if mirror else ""))
         if mirror < 0 and i == j and value:
             raise at(line, "a skew-symmetric matrix has zeros on its diagonal")
         values[place] = value
@@ -79,14 +79,14 @@ def _matrix_market(text: str, banner: re.Match[str]) -> Any:
         if word not in allowed:
             raise at(line, unknown(f"MatrixMarket {what}", word, allowed))
     is_array, is_pattern, mirror = words[1] == "array", words[2] == "pattern", _MIRROR_SIGNS[words[3]]
-    line, sizes = next(_numbers(lines, 3 - is_array), (line, []))
+    line, sizes = next(_numbers(lines, 2 if is_array else 3), (line, []))
     if not sizes:
         raise at(line, "no line with the size of the matrix follows")
     n = _size(line, *sizes[:2])
     if not is_array:
-        listed = _counted(_numbers(lines, 3 - is_pattern), sizes[2], line)
+        listed = _counted(_numbers(lines, 2 if is_pattern else 3), sizes[2], line)
         return _filled(n, ((at_line, x[0], x[1], 1 if is_pattern else x[2]) for at_line, x in listed), mirror)
-    places = ((i, j) for j in range(1, n + 1) for i in range(j + (mirror < 0) if mirror else 1, n + 1))
+    places = ((i, j) for j in range(1, n + 1) for i in range({0: 1, 1: j, -1: j + 1}[mirror], n + 1))
     listed = _counted(_numbers(lines, 1), n * (n + mirror) // 2 if mirror else n * n, line)
     return _filled(n, ((at_line, i, j, x[0]) for (at_line, x), (i, j) in zip(listed, places, strict=True)), mirror)
 
@@ -98,8 +98,8 @@ def _sms(text: str, header: re.Match[str]) -> Any:
     def listed() -> Iterator[Entry]:
         for at_line, (i, j, value) in _numbers(lines, 3):
             if (i, j, value) == (0, 0, 0):
-                for extra, _ in lines:
-                    raise at(extra, "there is more after the closing line 0 0 0")
+                if extra := next(lines, None):
+                    raise at(extra[0], "there is more after the closing line 0 0 0")
                 return
             yield at_line, i, j, value
         raise HarnessError("an SMS file ends with the line 0 0 0, and this one does not; is it cut short?")

@@ -50,7 +50,7 @@ def split(line: str, separator: str | None, number: int) -> list[str]:
 
 
 def _is_heading(cells: list[str], width: int) -> bool:
-    """A row with a typing mistake is none: it is as wide as the others, and half numbers."""
+    """Return a row with a typing mistake is none: it is as wide as the others, and half numbers."""
     filled = [cell for cell in cells if cell]
     words = sum(not looks_numeric(cell) for cell in filled)
     return words > 0 and (
@@ -65,7 +65,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _without_labels(rows: list[Line], has_header: bool) -> list[Line]:
-    """A column of labels holds words, or counts the rows under a header."""
+    """Return a column of labels holds words, or counts the rows under a header."""
     corner, *header = rows[0][1]
     labels = [cells[0] for _, cells in rows]
     if len(rows) > 1 and not corner and len(header) == len(rows) - 1 and (header == labels[1:] or _counts_up(header)):

@@ -2,22 +2,23 @@
 
 from typing import Protocol
 
-from harness.trial.spec import Job, Row
+from harness.trial.row import Row
+from harness.trial.spec import Job
 
 
 class Plan(Protocol):
     label: str
-    # In trials, or in draws for a failure study.
+    # These count trials, or draws in a failure study.
     done: int
     total: int
 
     def next_job(self, slots: int) -> Job | None:
-        """None while nothing can start. `slots` is how many jobs the cluster runs at once."""
+        """Return the next job, or None while nothing can start. `slots` is how many jobs the cluster runs at once."""
 
     def accept(self, job: Job, rows: list[Row]) -> None: ...
 
     def take_rows(self) -> list[Row]:
-        """The rows that have become final since the last call."""
+        """Return the rows that have become final since the last call."""
 
     def estimate(self) -> tuple[float, int]:
-        """The seconds of work left where finished trials tell, and the number of trials for which they do not."""
+        """Return the seconds of work left, as far as finished trials tell, and the number of trials left unknown."""

@@ -6,16 +6,18 @@ from math import ceil, log, log2, sqrt
 from statistics import median
 
 from harness.experiment.schema import Grid
-from harness.plan.grid import Series
-from harness.plan.ledger import Entry, Ledger
+from harness.plan.grid import TrialGroup
+from harness.plan.ledger import Ledger
 from harness.plan.timing import TimingPlan
+from harness.trial.row import Row
 
 # Two methods of equal speed change places everywhere. This bounds what the search spends on them.
 _MAX_NEW_SIZES = 4
 
 
 def _scan(sizes: tuple[int, ...]) -> set[int]:
-    """
+    """Return the sizes, with more between them so that no gap is above an octave.
+
     >>> sorted(_scan((100, 800)))
     [100, 200, 400, 800]
     """
@@ -26,23 +28,23 @@ def _scan(sizes: tuple[int, ...]) -> set[int]:
     return scan
 
 
-def _seconds(entry: Entry | None) -> float | None:
-    if entry is None or entry.status not in ("ok", "timeout"):
+def _seconds(row: Row | None) -> float | None:
+    if row is None or row.status not in ("ok", "timeout"):
         return None
-    return entry.wall_seconds if entry.status == "ok" else entry.limit_seconds
+    return row.wall_seconds if row.status == "ok" else row.limit_seconds
 
 
-def _lead(series: Series, n: int, repeats: int, ledger: Ledger) -> float | None:
-    """The median logarithm of the ratio of the two times."""
+def _lead(series: TrialGroup, n: int, repeats: int, ledger: Ledger) -> float | None:
+    """Return the median logarithm of the ratio of the two times."""
     ratios = []
     for repeat in range(repeats):
-        first, second = (_seconds(ledger.entries.get(trial._replace(n=n, repeat=repeat).id)) for trial in series)
+        first, second = (_seconds(ledger.rows.get(trial._replace(n=n, repeat=repeat))) for trial in series)
         if first and second and first != second:
             ratios.append(log(first / second))
     return median(ratios) if ratios else None
 
 
-def _midpoints(series: Series, grid: Grid, sizes: set[int], ledger: Ledger) -> set[int]:
+def _midpoints(series: TrialGroup, grid: Grid, sizes: set[int], ledger: Ledger) -> set[int]:
     leads = [(n, lead) for n in sorted(sizes) if (lead := _lead(series, n, grid.repeats, ledger)) is not None]
     changes = [
         (abs(x - y), round(sqrt(low * high)))
@@ -52,8 +54,11 @@ def _midpoints(series: Series, grid: Grid, sizes: set[int], ledger: Ledger) -> s
     return {n for _, n in sorted(changes, reverse=True)[:_MAX_NEW_SIZES]} - sizes
 
 
-def rounds(searches: list[tuple[Series, Grid]], ledger: Ledger, seed: int) -> Iterator[TimingPlan]:
-    """Each round is planned from the results of those before it, so a resumed search retraces its steps."""
+def rounds(searches: list[tuple[TrialGroup, Grid]], ledger: Ledger, seed: int) -> Iterator[TimingPlan]:
+    """Yield the rounds of the searches.
+
+    Each round is planned from the results of those before it, so a resumed search retraces its steps.
+    """
     sizes = [_scan(grid.n) for _, grid in searches]
     while True:
         requests = [

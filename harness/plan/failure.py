@@ -6,13 +6,15 @@ Batches run ahead in parallel, but count strictly in order, so the totals depend
 
 from collections import Counter, deque
 from collections.abc import Iterable
+from dataclasses import replace
 from math import ceil, inf
 
 from harness.experiment.schema import Grid
 from harness.plan.ledger import Ledger
-from harness.trial.spec import Job, Row, Trial
+from harness.trial.row import Row
+from harness.trial.spec import Job, Trial
 
-# Of each cell, this many detected failures keep their index, and as many wrong answers.
+# Each cell keeps the indices of this many detected failures, and of as many wrong answers.
 MAX_KEPT_DRAWS = 1000
 
 _BATCH_SECONDS = 1.0
@@ -31,7 +33,7 @@ class _Cell:
         self.running, self._halted = 0, False
         self._absorb_stored()
         self._handed_out = self.counted
-        self._halted = bool(ledger.settled(trial._replace(repeat=self.counted).id, self.conditions))
+        self._halted = bool(ledger.settled(trial._replace(repeat=self.counted), self.conditions))
 
     @property
     def is_over(self) -> bool:
@@ -39,7 +41,7 @@ class _Cell:
 
     @property
     def expected_end(self) -> int:
-        """Where the cell will stop, at the failure rate seen so far."""
+        """Return the draw at which the cell will stop, at the failure rate seen so far."""
         failures = self._detected + self._wrong
         return ceil(min(self.max_trials, self._max_failures * self.counted / failures if failures else inf))
 
@@ -75,34 +77,37 @@ class _Cell:
 
     def accept(self, row: Row) -> list[Row]:
         self.running -= 1
-        self._arrived[row["repeat"]], final = row, []
+        self._arrived[row.trial.repeat], final = row, []
         while not self.is_over and self.counted in self._arrived:
             final.append(self._sum_up(self._arrived.pop(self.counted)))
             self._absorb_stored()
         return final
 
     def _sum_up(self, row: Row) -> Row:
-        if "failures" not in row:
+        if row.failures is None or row.draws is None:
             self._halted = True
             return row
-        failures, room = row.pop("failures"), self._max_failures - self._detected - self._wrong
+        failures, draws, room = row.failures, row.draws, self._max_failures - self._detected - self._wrong
         stopped = len(failures) >= room
         if stopped:
             failures = failures[: int(room)]
-            draws = failures[-1][0] + 1 - row["repeat"]
-            row |= {"draws": draws, "elapsed_seconds": row["elapsed_seconds"] * draws / row["draws"]}
+            draws = failures[-1][0] + 1 - row.trial.repeat
         wrong = [index for index, cause in failures if cause.startswith("wrong")]
         detected = [index for index, cause in failures if not cause.startswith("wrong")]
-        row |= {
-            "status": "wrong" if wrong else "detected-failure" if detected else "ok",
-            "detected": len(detected),
-            "wrong": len(wrong),
-            "causes": dict(Counter(cause for _, cause in failures)),
-            "detected_draws": detected[: max(0, MAX_KEPT_DRAWS - self._detected)],
-            "wrong_draws": wrong[: max(0, MAX_KEPT_DRAWS - self._wrong)],
-            "stopped_early": stopped,
-        }
-        self._absorb(row["draws"], len(detected), len(wrong), row["elapsed_seconds"])
+        row = replace(
+            row,
+            status="wrong" if wrong else "detected-failure" if detected else "ok",
+            draws=draws,
+            elapsed_seconds=(row.elapsed_seconds or 0) * draws / row.draws,
+            detected=len(detected),
+            wrong=len(wrong),
+            causes=dict(Counter(cause for _, cause in failures)),
+            detected_draws=detected[: max(0, MAX_KEPT_DRAWS - self._detected)],
+            wrong_draws=wrong[: max(0, MAX_KEPT_DRAWS - self._wrong)],
+            stopped_early=stopped,
+            failures=None,
+        )
+        self._absorb(draws, len(detected), len(wrong), row.elapsed_seconds)
         return row
 
 

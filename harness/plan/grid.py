@@ -5,40 +5,41 @@ from functools import cache
 from itertools import combinations, product
 from typing import Any
 
-from algos import lab, theory
 from harness.experiment import user_code
 from harness.experiment.schema import Grid
+from harness.trial import catalogue
 from harness.trial.families import FAMILIES
 from harness.trial.plugins import is_plugin
 from harness.trial.spec import Trial
 
 # The methods that run together on each matrix: one, or the two of a crossover search.
-Series = tuple[Trial, ...]
+TrialGroup = tuple[Trial, ...]
 
 
-def expand(grid: Grid, sources: user_code.Sources) -> Iterator[Series]:
-    """An axis that a method or family has no use for is left out, so nothing runs twice."""
+def expand(grid: Grid, sources: user_code.Sources) -> Iterator[TrialGroup]:
+    """Yield the groups of trials in a grid.
+
+    An axis that a method or family has no use for is left out, so nothing runs twice.
+    """
 
     @cache
     def takes(name: str, parameter: str) -> bool:
         return is_plugin(name) and user_code.takes(name, parameter, sources)
 
     def relevant(trial: Trial) -> Trial:
-        method, family = trial.method, FAMILIES.get(trial.family)
-        is_blocked = method in lab.BLOCK_METHODS
+        method, family = catalogue.describe(trial.method), FAMILIES.get(trial.family)
         shapes_matrix = family.uses_m if family else takes(trial.family, "m")
-        m_rule = trial.m_rule if is_blocked or shapes_matrix or takes(method, "m") else None
-        if m_rule == "paper" and (shapes_matrix or theory.block_size_exponents(method, "toeplitz-like") is None):
+        m_rule = trial.m_rule if "m" in method.options or shapes_matrix or takes(method.name, "m") else None
+        if m_rule == "paper" and (shapes_matrix or not method.paper):
             m_rule = "auto"
         fixed_alpha = family.alpha if family else None if takes(trial.family, "alpha") else grid.alpha[0]
+        extra_terms = trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms
         return trial._replace(
             alpha=fixed_alpha or trial.alpha,
             m_rule=m_rule,
-            r_rule=trial.r_rule if method == "bsgs" else None,
-            invert=trial.invert and method == "bsgs",
-            extra_terms=(trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms)
-            if is_blocked
-            else None,
+            r_rule=trial.r_rule if "r" in method.options else None,
+            invert=trial.invert and "invert" in method.options,
+            extra_terms=extra_terms if "extra_terms" in method.options else None,
         )
 
     axes: dict[str, Any] = {

@@ -11,7 +11,10 @@ from harness.plan.timing import TimingPlan
 
 
 def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
-    """The caller finishes each plan, and enters its rows in the ledger, before it takes the next."""
+    """Yield the plans in order.
+
+    The caller finishes each plan, and enters its rows in the ledger, before it takes the next.
+    """
     experiment, sources = loaded
     timed, searched, counted = (
         [(series, grid) for grid in experiment.grids if grid.kind == kind for series in expand(grid, sources)]
@@ -27,7 +30,7 @@ def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
 
 
 def outlook(loaded: Loaded, ledger: Ledger) -> list[Plan]:
-    """One plan of each kind, without running any. A search shows its first unfinished round."""
+    """Return one plan of each kind, without running any. A search shows its first unfinished round."""
     found: dict[str, Plan] = {}
     for plan in plans(loaded, ledger):
         if plan.label not in found or found[plan.label].done == found[plan.label].total:

@@ -1,6 +1,6 @@
 """The order of timing trials.
 
-It is random, with two exceptions. Under a limit, each series climbs its sizes in turn, so that those past
+It is random, with two exceptions. Under a limit, each series takes its sizes in increasing order, so that those past
 the limit are never started; the first trial of each size goes ahead. And a trial that is long against all the
 work that is left goes ahead, so that no worker finishes alone.
 """
@@ -12,29 +12,31 @@ from collections.abc import Iterable
 from math import inf, log
 from time import monotonic
 
-from harness.plan.grid import Series
-from harness.plan.ledger import Ledger
-from harness.trial.spec import LIMIT_STATUSES, Conditions, Job, Row, Trial
+from harness.plan.grid import TrialGroup
+from harness.plan.ledger import Ledger, was_passed_over
+from harness.trial.row import Row
+from harness.trial.spec import LIMIT_STATUSES, Conditions, Job, Trial
 
 # Short trials travel together, up to this long, because each task costs the scheduler a few milliseconds.
 _JOB_SECONDS = 0.25
 # A trial is long if it would take this share of one worker's remaining time.
 _LONG_SHARE = 1 / 8
-# Only for ordering trials of which nothing is known yet.
+# This guess only orders the trials of which nothing is known yet.
 _GUESSED_SECONDS_PER_ENTRY = 1e-8
 
-# Sizes of a series, each with its number of repeats.
-Request = tuple[Series, Conditions, Iterable[int], int]
+# A request asks for some sizes of a series, each with the same number of repeats.
+Request = tuple[TrialGroup, Conditions, Iterable[int], int]
 
 
-class _Ladder:
+class _Progress:
     """The sizes of one series."""
 
-    def __init__(self, series: Series, conditions: Conditions) -> None:
+    def __init__(self, series: TrialGroup, conditions: Conditions) -> None:
         self.series, self.conditions = series, conditions
         self.pending: dict[int, list[tuple[Trial, ...]]] = {}
-        self.locked: deque[int] = deque()
-        self.frontier = 0
+        # These sizes may not start until a trial of the awaited size has come back within the limits.
+        self.held_sizes: deque[int] = deque()
+        self.awaited_size = 0
         self.limited_at: float = inf
         self._seconds: dict[int, float] = {}
         self._measured: list[int] = []
@@ -45,14 +47,14 @@ class _Ladder:
         if seconds is not None:
             if n not in self._seconds:
                 insort(self._measured, n)
-            # The least, since a first trial also pays for starting the child and loading kernels.
+            # The least time is kept, since a first trial also pays for starting the child and loading kernels.
             self._seconds[n] = min(seconds * len(self.series), self._seconds.get(n, inf))
 
     def has_result(self, n: int) -> bool:
         return n in self._seconds
 
     def seconds(self, n: int) -> float | None:
-        """Expected for one repeat: from this size, or along the slope of its neighbours."""
+        """Return the expected time of one repeat, from this size or along the slope of its neighbours."""
         if n in self._seconds or not self._measured:
             return self._seconds.get(n)
         above = min(bisect_left(self._measured, n), len(self._measured) - 1)
@@ -62,125 +64,125 @@ class _Ladder:
         return min(self._seconds[high] * (n / high) ** slope, (self.conditions.seconds or inf) * len(self.series))
 
 
-Rung = tuple[_Ladder, int]
+_Cell = tuple[_Progress, int]
 
 
 class TimingPlan:
     def __init__(self, label: str, requests: Iterable[Request], ledger: Ledger, seed: int) -> None:
         self.label, self.done, self.total = label, 0, 0
         self._ledger, self._random = ledger, random.Random(seed)
-        self._ladders: dict[tuple[Series, Conditions], _Ladder] = {}
-        self._owners: dict[Trial, _Ladder] = {}
-        # One entry for each trial that may start, and for each that should go ahead. Used entries stay behind.
-        self._open: list[Rung] = []
-        self._scouts: list[Rung] = []
-        self._long: list[Rung] = []
+        self._progress: dict[tuple[TrialGroup, Conditions], _Progress] = {}
+        self._owners: dict[Trial, _Progress] = {}
+        # These hold one entry for each trial that may start, or that should go ahead. Used entries stay behind.
+        self._open: list[_Cell] = []
+        self._first_of_size: list[_Cell] = []
+        self._long: list[_Cell] = []
         self._next_review = 0.0
         self._rows: list[Row] = []
-        seen: set[str] = set()
+        seen: set[Trial] = set()
         for series, conditions, sizes, repeats in requests:
-            ladder = self._ladders.setdefault((series, conditions), _Ladder(series, conditions))
+            progress = self._progress.setdefault((series, conditions), _Progress(series, conditions))
             for n in sizes:
-                self._add(ladder, n, repeats, seen)
-        for ladder in self._ladders.values():
-            ladder.locked.extend(sorted(n for n, units in ladder.pending.items() if units))
-            self._advance(ladder)
+                self._add(progress, n, repeats, seen)
+        for progress in self._progress.values():
+            progress.held_sizes.extend(sorted(n for n, units in progress.pending.items() if units))
+            self._advance(progress)
 
-    def _add(self, ladder: _Ladder, n: int, repeats: int, seen: set[str]) -> None:
+    def _add(self, progress: _Progress, n: int, repeats: int, seen: set[Trial]) -> None:
         for repeat in range(repeats):
             missing = []
-            for trial in (member._replace(n=n, repeat=repeat) for member in ladder.series):
-                if (trial_id := trial.id) in seen:
+            for trial in (member._replace(n=n, repeat=repeat) for member in progress.series):
+                if trial in seen:
                     continue
-                seen.add(trial_id)
+                seen.add(trial)
                 self.total += 1
-                if entry := self._ledger.settled(trial_id, ladder.conditions):
+                if entry := self._ledger.settled(trial, progress.conditions):
                     self.done += 1
-                    ladder.observe(n, entry.status, entry.elapsed_seconds)
+                    progress.observe(n, entry.status, entry.elapsed_seconds)
                 else:
                     missing.append(trial)
             if missing:
                 self._random.shuffle(missing)
-                ladder.pending.setdefault(n, []).append(tuple(missing))
+                progress.pending.setdefault(n, []).append(tuple(missing))
 
-    def _advance(self, ladder: _Ladder) -> None:
+    def _advance(self, progress: _Progress) -> None:
         """Skip what lies past a limit, and open what may now start."""
-        for n in [n for n in ladder.pending if n > ladder.limited_at] if ladder.limited_at < inf else ():
-            for trial in (trial for unit in ladder.pending.pop(n) for trial in unit):
+        for n in [n for n in progress.pending if n > progress.limited_at] if progress.limited_at < inf else ():
+            for trial in (trial for unit in progress.pending.pop(n) for trial in unit):
                 self.done += 1
-                entry = self._ledger.entries.get(trial.id)
-                if entry is None or not entry.was_passed_over:
-                    message = f"this series hit a limit at n = {ladder.limited_at}"
-                    self._rows.append(trial.row("skipped", cause="limit", message=message))
-        is_gated = bool(ladder.conditions.seconds or ladder.conditions.memory)
-        while ladder.locked and not ladder.frontier:
-            n = ladder.locked.popleft()
-            self._open += [(ladder, n)] * len(ladder.pending.get(n, ()))
-            if is_gated and ladder.locked and not ladder.has_result(n):
-                ladder.frontier = n
-                self._scouts.append((ladder, n))
+                entry = self._ledger.rows.get(trial)
+                if entry is None or not was_passed_over(entry):
+                    message = f"this series hit a limit at n = {progress.limited_at}"
+                    self._rows.append(Row(trial, "skipped", cause="limit", message=message))
+        has_limit = bool(progress.conditions.seconds or progress.conditions.memory)
+        while progress.held_sizes and not progress.awaited_size:
+            n = progress.held_sizes.popleft()
+            self._open += [(progress, n)] * len(progress.pending.get(n, ()))
+            if has_limit and progress.held_sizes and not progress.has_result(n):
+                progress.awaited_size = n
+                self._first_of_size.append((progress, n))
 
     def _review(self, slots: int) -> None:
         """Find the long trials. This looks at every size, so it gets only a small share of the time."""
         started = monotonic()
         if slots == 1 or started < self._next_review:
             return
-        rungs, work = [], 0.0
-        for ladder in self._ladders.values():
-            for n, units in ladder.pending.items():
-                seconds = ladder.seconds(n) or _GUESSED_SECONDS_PER_ENTRY * n * n
+        cells, work = [], 0.0
+        for progress in self._progress.values():
+            for n, units in progress.pending.items():
+                seconds = progress.seconds(n) or _GUESSED_SECONDS_PER_ENTRY * n * n
                 work += seconds * len(units)
-                if units and seconds > _JOB_SECONDS and (not ladder.locked or n < ladder.locked[0]):
-                    rungs.append((seconds, ladder, n))
-        rungs.sort(key=lambda rung: rung[0])
+                if units and seconds > _JOB_SECONDS and (not progress.held_sizes or n < progress.held_sizes[0]):
+                    cells.append((seconds, progress, n))
+        cells.sort(key=lambda cell: cell[0])
         self._long = [
-            (ladder, n)
-            for seconds, ladder, n in rungs
+            (progress, n)
+            for seconds, progress, n in cells
             if seconds > _LONG_SHARE * work / slots
-            for _ in ladder.pending[n]
+            for _ in progress.pending[n]
         ]
         self._next_review = started + 50 * (monotonic() - started)
 
-    def _peek(self) -> list[Rung] | None:
-        """The list whose last entry goes next."""
-        for rungs in (self._scouts, self._long, self._open):
-            while rungs:
-                if rungs is not self._long:
-                    pick = self._random.randrange(len(rungs))
-                    rungs[pick], rungs[-1] = rungs[-1], rungs[pick]
-                ladder, n = rungs[-1]
-                if ladder.pending.get(n):
-                    return rungs
-                rungs.pop()
+    def _peek(self) -> list[_Cell] | None:
+        """Return the list whose last entry goes next."""
+        for cells in (self._first_of_size, self._long, self._open):
+            while cells:
+                if cells is not self._long:
+                    pick = self._random.randrange(len(cells))
+                    cells[pick], cells[-1] = cells[-1], cells[pick]
+                progress, n = cells[-1]
+                if progress.pending.get(n):
+                    return cells
+                cells.pop()
         return None
 
     def next_job(self, slots: int) -> Job | None:
         self._review(slots)
         trials: list[Trial] = []
         total, conditions = 0.0, Conditions()
-        while rungs := self._peek():
-            ladder, n = rungs[-1]
+        while cells := self._peek():
+            progress, n = cells[-1]
             # A trial shares a job only if its own size is known to be quick, or it could hold up the others.
-            seconds = (ladder.seconds(n) or inf) if ladder.has_result(n) else inf
-            if trials and (total + seconds > _JOB_SECONDS or ladder.conditions != conditions):
+            seconds = (progress.seconds(n) or inf) if progress.has_result(n) else inf
+            if trials and (total + seconds > _JOB_SECONDS or progress.conditions != conditions):
                 break
-            rungs.pop()
-            unit = ladder.pending[n].pop()
-            self._owners.update(dict.fromkeys(unit, ladder))
+            cells.pop()
+            unit = progress.pending[n].pop()
+            self._owners.update(dict.fromkeys(unit, progress))
             trials += unit
-            total, conditions = total + seconds, ladder.conditions
+            total, conditions = total + seconds, progress.conditions
         return Job("time", tuple(trials), conditions, total) if trials else None
 
     def accept(self, job: Job, rows: list[Row]) -> None:
         self._rows += rows
         self.done += len(rows)
-        ladders = [self._owners.pop(trial) for trial in job.trials]
-        for ladder, row in zip(ladders, rows, strict=True):
-            ladder.observe(row["n"], row["status"], row.get("elapsed_seconds"))
-            if row["n"] == ladder.frontier:
-                ladder.frontier = 0
-        for ladder in dict.fromkeys(ladders):
-            self._advance(ladder)
+        progresses = [self._owners.pop(trial) for trial in job.trials]
+        for progress, row in zip(progresses, rows, strict=True):
+            progress.observe(row.trial.n, row.status, row.elapsed_seconds)
+            if row.trial.n == progress.awaited_size:
+                progress.awaited_size = 0
+        for progress in dict.fromkeys(progresses):
+            self._advance(progress)
 
     def take_rows(self) -> list[Row]:
         rows, self._rows = self._rows, []
@@ -188,9 +190,9 @@ class TimingPlan:
 
     def estimate(self) -> tuple[float, int]:
         seconds, unknown = 0.0, 0
-        for ladder in self._ladders.values():
-            for n, units in ladder.pending.items():
-                each = ladder.seconds(n)
+        for progress in self._progress.values():
+            for n, units in progress.pending.items():
+                each = progress.seconds(n)
                 seconds += (each or 0) * len(units)
                 unknown += sum(map(len, units)) if each is None else 0
         return seconds, unknown

@@ -16,7 +16,7 @@ class Analyses:
         self.best_block_sizes = block_size.best_block_sizes(trials)
         self.block_size_exponents = block_size.block_size_exponents(trials)
         self.crossovers = crossovers.crossovers(trials)
-        self.duels = list(crossovers.duels(trials[trials["kind"] == "crossover"]))
+        self.paired_times = list(crossovers.paired_times(trials[trials["kind"] == "crossover"]))
         self.fastest_methods = timings.fastest_methods(trials)
         self.failure_rates = failures.failure_rates(trials)
         self.failure_decay = failures.failure_decay(trials)
@@ -24,7 +24,7 @@ class Analyses:
         self.claims = claims.claims_from(cost_fits, self.block_size_exponents, self.failure_rates)
 
     def frames(self) -> dict[str, pd.DataFrame]:
-        """Those that are not empty, by file name."""
+        """Return the analyses that are not empty, by file name."""
         named = {
             name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame) and name != "trials"
         }

@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import count, cycle
 from textwrap import fill
 from typing import Any, NamedTuple
 
@@ -12,6 +12,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from algos import lab
 
 MAX_PANELS = 12
 # More lines than this in one panel cannot be told apart.
@@ -41,17 +43,15 @@ PALETTE = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#332288", "#777777",
     "#000000", "#44aa99", "#aa4499", "#8c564b",
 )  # fmt: skip
-_METHODS = (
-    "structured-inverse", "bsgs", "wiedemann", "block-wiedemann", "interpolation", "structured-inverse-dc",
-    "dense-krylov", "dense-hessenberg", "power-sums", "flint", "auto",
-)  # fmt: skip
 _BELOW: Any = "outside lower center"
 _MARKERS = "osD^vP<>Xph*"
 
 
 class Panel(NamedTuple):
+    """One set of axes, and the data that its plot's `draw` puts on them."""
+
     title: str
-    draw: Callable[[Axes, "Styles"], None]
+    data: Any
 
 
 class Styles:
@@ -60,11 +60,12 @@ class Styles:
     def __init__(self) -> None:
         self.chosen: dict[str, dict[str, Any]] = {}
         self._spare = cycle(range(len(PALETTE)))
-        self._own = cycle(range(len(_METHODS), len(PALETTE)))
+        self._own = count(len(lab.METHODS))
 
     def __call__(self, label: str, method: str | None = None) -> dict[str, Any]:
         if label not in self.chosen:
-            index = _METHODS.index(method) if method in _METHODS else next(self._own if method else self._spare)
+            index = lab.METHODS.index(method) if method in lab.METHODS else next(self._own if method else self._spare)
+            index %= len(PALETTE)
             siblings = sum(style["color"] == PALETTE[index] for style in self.chosen.values())
             dash = ("-", "--", ":", "-.")[0 if label == method else max(siblings, bool(method)) % 4]
             marker = _MARKERS[(index + 5 * (siblings // 3)) % len(_MARKERS)]
@@ -73,13 +74,11 @@ class Styles:
 
 
 def _tick(value: float, _: Any) -> str:
-    return (
-        f"{value:,.0f}"
-        if 1 <= value < 1e6
-        else f"{value:g}"
-        if 1e-3 <= value < 1
-        else f"{value:.0e}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    )
+    if 1 <= value < 1e6:
+        return f"{value:,.0f}"
+    if 1e-3 <= value < 1:
+        return f"{value:g}"
+    return f"{value:.0e}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
 def log_scales(axes: Axes, which: str = "xy") -> None:
@@ -95,7 +94,7 @@ def log_scales(axes: Axes, which: str = "xy") -> None:
 
 
 def band(axes: Axes, x: Any, y: Any, low: Any, high: Any, style: dict[str, Any]) -> None:
-    """A line with its interval. The band is cut at a factor 10, so that it does not set the scale."""
+    """Draw a line with its interval. The band is cut at a factor 10, so that it does not set the scale."""
     x, y, low, high = (np.asarray(values, float) for values in (x, y, low, high))
     axes.plot(x, y, **style)
     axes.fill_between(
@@ -106,13 +105,14 @@ def band(axes: Axes, x: Any, y: Any, low: Any, high: Any, style: dict[str, Any])
 class Plot(NamedTuple):
     name: str
     caption: str
+    draw: Callable[[Axes, Styles, Any], None]
     panels: Sequence[Panel]
     x_label: str
     y_label: str
 
     def render(self, kinds: Sequence[str]) -> dict[str, bytes]:
         with mpl.rc_context(_STYLE), warnings.catch_warnings():
-            # For a glyph that the font lacks, or a panel with nothing to show.
+            # matplotlib warns of a glyph that the font lacks, and of a panel with nothing to show.
             warnings.simplefilter("ignore", UserWarning)
             figure, files = self._figure(), {}
             for kind in kinds:
@@ -129,11 +129,11 @@ class Plot(NamedTuple):
         legend: dict[str, Any] = {}
         for index, panel in enumerate(panels):
             axes = figure.add_subplot(rows, columns, index + 1)
-            panel.draw(axes, styles)
+            self.draw(axes, styles, panel.data)
             axes.set(
                 title=fill(panel.title, 120 // columns),
                 xlabel=self.x_label,
-                ylabel=self.y_label * (index % columns == 0),
+                ylabel=self.y_label if index % columns == 0 else "",
             )
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))

@@ -1,17 +1,25 @@
 """The findings in plain sentences. Every number in them is read from an analysis."""
 
 from collections.abc import Iterator
+from math import inf
 
 import pandas as pd
 
-from harness.analysis.claims import PAPER_METHODS, TELLING_FAILURES
+from algos import theory
+from harness.analysis.claims import TELLING_FAILURES
 from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, without
 from harness.report.analyses import Analyses
 from harness.report.wording import count, field, interval, listing, number, variant_name
+from harness.trial.catalogue import describe, is_the_papers
 from harness.trial.spec import FAULT_STATUSES, LIMIT_STATUSES
 
 _MAX_SENTENCES = 24
 _LARGE_FIELD = 10**6
+
+
+def _cost_bound(method: str) -> tuple[float, int]:
+    """Return the exponents of n and of log n in the method's bound, so that the best can come first."""
+    return theory.exponent(method, "toeplitz-like", "n") or inf, theory.log_power(method)
 
 
 def _integrity(results: Analyses) -> Iterator[str]:
@@ -32,9 +40,7 @@ def _integrity(results: Analyses) -> Iterator[str]:
         yield f"Not every trial finished: {listing(trouble)}. Timeouts enter the fits as lower bounds."
     if results.names.tells_environments:
         environments = results.trials["environment"].nunique()
-        yield (
-            f"The trials come from {environments} environments (code, CPU or libraries). None is pooled with another."
-        )
+        yield (f"The trials come from {environments} environments (CPUs or libraries). None is pooled with another.")
 
 
 def _growth(results: Analyses, variable: str) -> Iterator[str]:
@@ -48,20 +54,20 @@ def _growth(results: Analyses, variable: str) -> Iterator[str]:
     fits = fits[fits[other] == fits.groupby(keys, dropna=False)[other].transform(pick)]
     series = [group.to_dict("records") for _, group in groups(fits, keys)]
 
-    def interest(rows: list[Keys]) -> tuple[bool, bool, int, int]:
+    def interest(rows: list[Keys]) -> tuple[bool, bool, tuple[float, int], int]:
         method = rows[0]["method"]
-        is_star = method in PAPER_METHODS or ":" in method
+        is_of_interest = is_the_papers(method) or ":" in method
         return (
-            not is_star,
+            not is_of_interest,
             rows[0]["field"] != fits["field"].mode()[0],
-            method != "structured-inverse",
+            _cost_bound(method),
             -rows[0]["last"],
         )
 
     for rows in sorted(series, key=interest):
         first = rows[0]
         slopes = listing(f"{interval(row, 'adjusted', 2)} in {row['measure']}" for row in rows)
-        logs = " with the log factor divided out" * bool(first["log_power"])
+        logs = " with the log factor divided out" if first["log_power"] else ""
         sentence = (
             f"{variant_name(first)} on {results.names.problem(first)} has the exponent {slopes}{logs}, "
             f"for {symbol} from {count(first['first'])} to {count(first['last'])}."
@@ -88,7 +94,7 @@ def _block_sizes(results: Analyses) -> Iterator[str]:
     best = results.best_block_sizes
     for _, group in groups(best[best["measure"] == "time"], ["method", "family", "field", *SETUP]):
         row = group.sort_values(["n", "alpha"]).to_dict("records")[-1]
-        edge = ", at the edge of the sweep" * bool(row["at_edge"])
+        edge = ", at the edge of the sweep" if row["at_edge"] else ""
         paper = f"; the paper takes {count(row['paper_m'])}" if pd.notna(row["paper_m"]) else ""
         yield f"{row['method']} on {results.names.problem(row)} is fastest at m = {row['measured_m']}{edge}{paper}."
 
@@ -117,7 +123,7 @@ def _crossovers(results: Analyses) -> Iterator[str]:
     found = results.crossovers
     if (found["kind"] == "crossover").any():
         found = found[found["kind"] == "crossover"]
-    pairs = sorted(groups(found, ["first", "second"]), key=lambda pair: "structured-inverse" not in pair[0].values())
+    pairs = sorted(groups(found, ["first", "second"]), key=lambda pair: min(map(_cost_bound, pair[0].values())))
     for pair, rows in pairs:
         cases = (
             f"On {results.names.problem(row, sizes=False)}, {_overtaking(row)}."
@@ -130,21 +136,22 @@ def _winners(results: Analyses) -> Iterator[str]:
     fastest = results.fastest_methods
     if len(fastest):
         wins = listing(f"{method} on {times}" for method, times in fastest["method"].value_counts().items())
-        never = sorted(set(results.timings["method"]) & set(PAPER_METHODS) - set(fastest["method"]))
+        never = sorted(set(filter(is_the_papers, results.timings["method"])) - set(fastest["method"]))
         losers = f" {listing(never)} never won." if never else ""
         yield f"Of the {len(fastest)} timed problems with several methods, the fastest was {wins}.{losers}"
     found = results.crossovers
-    routes = found[(found["first"] == "structured-inverse") & (found["second"] == "structured-inverse-dc")]
-    for row in routes.drop_duplicates([*PROBLEM, *SETUP]).to_dict("records"):
+    for row in found.drop_duplicates(["first", "second", *PROBLEM, *SETUP]).to_dict("records"):
+        first, second = describe(row["first"]), describe(row["second"])
+        if not first.paper or first.paper != second.paper:
+            continue
         ratio = {
             "ratio": 1 / row["last_ratio"],
             "ratio_low": 1 / row["last_ratio_high"],
             "ratio_high": 1 / (row["last_ratio_low"] or 1e-300),
         }
         yield (
-            f"On {results.names.problem(row, sizes=False)} at n = {count(row['n_max'])}, the "
-            "paper's divide and conquer "
-            f"takes {interval(ratio, 'ratio')} times as long as lifting."
+            f"On {results.names.problem(row, sizes=False)} at n = {count(row['n_max'])}, {second.name} "
+            f"takes {interval(ratio, 'ratio')} times as long as {first.name}. Both run the paper's {first.paper}."
         )
 
 

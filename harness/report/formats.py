@@ -30,7 +30,8 @@ def csv(frame: pd.DataFrame, digits: int | None = None) -> str:
 
 
 def latex(text: object) -> str:
-    r"""
+    r"""Escape the text for LaTeX.
+
     >>> print(latex("a_b & 50% \\input"))
     a\_b \& 50\% \textbackslash{}input
     """

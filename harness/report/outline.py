@@ -16,7 +16,7 @@ class Section(NamedTuple):
 
 
 def sections(results: Analyses) -> list[Section]:
-    """Only those for which the run has data."""
+    """Return the sections for which the run has data."""
 
     def growth(variable: str) -> list[Table]:
         return [tables.exponents(results, variable, by_stage=by_stage) for by_stage in (False, True)]
@@ -60,7 +60,9 @@ def sections(results: Analyses) -> list[Section]:
             [figures.failure_rates(results)],
             [tables.failure_rates(results), tables.failure_decay(results)],
         ),
-        Section("The trials", "", [], [tables.environments(results), tables.unfinished(results)]),
+        Section(
+            "The trials", "", [], [tables.methods(results), tables.environments(results), tables.unfinished(results)]
+        ),
     ]
     filled = (
         section._replace(

@@ -36,7 +36,7 @@ _templates.filters |= {
 
 
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
-    """Files of an earlier report that this one lacks are removed, and no others."""
+    """Write the files, and remove those of an earlier report that this one lacks. No other file is removed."""
     with suppress(OSError, ValueError, TypeError):
         stale = set(json.loads((folder / _INDEX).read_bytes())) - files.keys()
         for path in (*folder.glob("figures/*"), *folder.glob("tables/*")):
@@ -48,7 +48,10 @@ def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
 
 
 def write(folder: Path, trials: pd.DataFrame, figure_format: str = "svg") -> tuple[Path, list[str]]:
-    """Gives the page's path, and the first finding on each topic. A published study also gets a README."""
+    """Write the report, and return its path and the first finding on each topic.
+
+    A published study also gets a README.
+    """
     results, manifest = Analyses(trials), layout.read_manifest(folder)
     sections, found = outline.sections(results), findings(results)
     images = {plot.name: plot.render(sorted({"svg", figure_format})) for section in sections for plot in section.plots}

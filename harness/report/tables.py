@@ -9,6 +9,7 @@ import pandas as pd
 from harness.analysis.series import Keys
 from harness.report.analyses import Analyses
 from harness.report.wording import MISSING, count, interval, number, seconds, variant_name
+from harness.trial.catalogue import describe
 
 Columns = dict[str, Callable[[Keys], object]]
 
@@ -21,7 +22,7 @@ class Table(NamedTuple):
 
 
 def _table(name: str, title: str, frame: pd.DataFrame, columns: Columns) -> Table:
-    """A column with nothing in it is left out."""
+    """Build a table. A column with nothing in it is left out."""
     records = frame.to_dict("records")
     cells = {
         head: [MISSING if pd.isna(value) or value == "" else str(value) for value in map(show, records)]
@@ -74,17 +75,17 @@ def exponents(results: Analyses, variable: str, *, by_stage: bool) -> Table:
     fits, symbol = results.exponents[variable], variable.replace("alpha", "α")
     fits = fits[((fits["stage"] != "total") == by_stage) & (fits["points"].astype(float) > 2)]
     return _table(
-        f"exponents-in-{variable}" + "-by-stage" * by_stage,
-        f"Exponents in {symbol}" + ", by stage" * by_stage,
+        f"exponents-in-{variable}-by-stage" if by_stage else f"exponents-in-{variable}",
+        f"Exponents in {symbol}, by stage" if by_stage else f"Exponents in {symbol}",
         fits,
         {
             **_subject(results),
-            "stage": lambda row: row["stage"] * by_stage,
+            "stage": lambda row: row["stage"] if by_stage else "",
             "measure": itemgetter("measure"),
             "range": _extent,
             "raw slope": lambda row: interval(row, "slope", 2),
             "logs divided out": lambda row: (
-                f"{interval(row, 'adjusted', 2)}, log^{row['log_power']}" * bool(row["log_power"])
+                f"{interval(row, 'adjusted', 2)}, log^{row['log_power']}" if row["log_power"] else ""
             ),
             "bound": lambda row: number(row["predicted"], 2),
             "verdict": itemgetter("verdict"),
@@ -102,7 +103,7 @@ def timings(results: Analyses) -> Table:
             **_subject(results),
             "true rank": lambda row: count(row["displacement_rank"]),
             "m": lambda row: count(row["m"]),
-            "time": lambda row: "≥ " * bool(row["timeouts"]) + seconds(row["seconds"]),
+            "time": lambda row: ("≥ " if row["timeouts"] else "") + seconds(row["seconds"]),
             "95% interval": lambda row: (
                 ""
                 if row["timeouts"] or pd.isna(row["seconds_low"])
@@ -121,7 +122,9 @@ def timings(results: Analyses) -> Table:
 def best_block_sizes(results: Analyses) -> Table:
     def rule(name: str) -> Callable[[Keys], str]:
         return lambda row: (
-            count(row[f"{name}_m"]) + f", {number(row[f'{name}_ratio'], 2)} × the best" * pd.notna(row[f"{name}_ratio"])
+            f"{count(row[f'{name}_m'])}, {number(row[f'{name}_ratio'], 2)} × the best"
+            if pd.notna(row[f"{name}_ratio"])
+            else count(row[f"{name}_m"])
         )
 
     return _table(
@@ -131,7 +134,7 @@ def best_block_sizes(results: Analyses) -> Table:
         {
             **_subject(results),
             "measure": itemgetter("measure"),
-            "best m that ran": lambda row: f"{row['measured_m']}" + " (edge)" * bool(row["at_edge"]),
+            "best m that ran": lambda row: f"{row['measured_m']} (edge)" if row["at_edge"] else row["measured_m"],
             "fitted minimum": lambda row: interval(row, "best_m", 0),
             "the paper's m": rule("paper"),
             "auto's m": rule("auto"),
@@ -145,7 +148,7 @@ def crossovers(results: Analyses, kind: str) -> Table:
 
     title = "Crossovers, by search" if kind == "crossover" else "Crossovers in the timing grids"
     return _table(
-        "crossovers" + "-in-grids" * (kind == "timing"),
+        "crossovers-in-grids" if kind == "timing" else "crossovers",
         title,
         results.crossovers[results.crossovers["kind"] == kind],
         {
@@ -199,8 +202,21 @@ def failure_decay(results: Analyses) -> Table:
     )
 
 
+def methods(results: Analyses) -> Table:
+    ran = results.trials.groupby(["method", "code"]).size().reset_index(name="rows")
+    columns: Columns = {
+        "method": itemgetter("method"),
+        "name": lambda row: describe(row["method"]).title,
+        "in the paper": lambda row: describe(row["method"]).paper or "",
+        "what it does": lambda row: describe(row["method"]).summary,
+        "code": itemgetter("code"),
+        "rows": itemgetter("rows"),
+    }
+    return _table("methods", "The methods", ran, columns)
+
+
 def environments(results: Analyses) -> Table:
-    keys = ["environment", "kind", "threads", "cpu", "libraries", "code"]
+    keys = ["environment", "kind", "threads", "cpu", "libraries"]
     summary = results.trials.groupby(keys).agg(rows=("n", "size"), beside=("neighbours", "max")).reset_index()
     columns: Columns = {key: itemgetter(key) for key in (*keys, "rows")}
     return _table(

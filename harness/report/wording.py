@@ -15,7 +15,8 @@ MISSING = "–"
 
 
 def number(value: Any, decimals: int | None = None) -> str:
-    """
+    """Write a number with three digits, or with so many decimals.
+
     >>> number(0.012345), number(12345.6), number(2.0, 2)
     ('0.0123', '12,346', '2.00')
     """
@@ -48,7 +49,8 @@ def listing(items: Iterable[str]) -> str:
 
 
 def field(order: int) -> str:
-    """
+    """Name the field of this order.
+
     >>> field(256), field(2**61 - 1)
     ('GF(2^8)', 'GF(2^61-1)')
     """
@@ -65,10 +67,16 @@ class Names:
     def __init__(self, frame: pd.DataFrame) -> None:
         timed = frame[frame["kind"] != "failure"] if "kind" in frame else frame
         self.usual_field = int(timed["field"].mode()[0]) if len(timed) else None
-        # A user's method has an environment of its own, but its name already sets it apart.
         environments = frame["environment"].dropna().unique() if "environment" in frame else []
-        extended = sum("+" in name for name in environments)
-        self.tells_environments = extended > 1 or len({name.split("+")[0] for name in environments}) > 1
+        self.tells_environments = len({name.split("+")[0] for name in environments}) > 1
+        # A version is named only for a method that has several on the same kind of matrix.
+        codes = (
+            frame.groupby(["method", "family", "kind"] if "kind" in frame else ["method"]) if "code" in frame else ()
+        )
+        self._edited = {keys[0] for keys, rows in codes if rows["code"].nunique() > 1}
+
+    def series(self, row: Keys) -> str:
+        return f"{variant_name(row)} on {self.problem(row)}"
 
     def problem(self, row: Keys, *, sizes: bool = True) -> str:
         def has(key: str) -> bool:
@@ -85,5 +93,8 @@ class Names:
             parts.append("minpoly")
         if has("threads") and row["threads"] > 1:
             parts.append(f"{row['threads']} threads")
-        parts += [f"{key} {row[key]}" for key in ("environment", "code") if self.tells_environments and has(key)]
+        if self.tells_environments and has("environment"):
+            parts.append(f"environment {row['environment']}")
+        if row.get("method") in self._edited and has("code"):
+            parts.append(f"code {row['code'][:6]}")
         return ", ".join(parts)

@@ -9,36 +9,13 @@ from typing import Any
 import pyarrow as pa
 
 from harness.errors import HarnessError
+from harness.store import columns
 
 FORMAT_VERSION = 1
 VERSION_KEY = b"charlab.format"
 MANIFEST, PARTS, DAMAGED, LOCK = "charlab.json", "trials", "damaged", ".lock"
 
-_TEXT, _INT, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
-
-SCHEMA = pa.schema(
-    {
-        "trial_id": _TEXT, "kind": _TEXT, "method": _TEXT, "family": _TEXT, "field": _INT, "n": _INT,
-        "alpha": _INT, "m": _INT, "repeat": _INT, "status": _TEXT,
-        "wall_seconds": _REAL, "cpu_seconds": _REAL, "peak_bytes": _INT, "operations": _INT, "loops": _INT,
-        "cause": _TEXT, "message": _TEXT,
-        "seed": _INT, "target": _TEXT, "threads": _INT, "m_rule": _TEXT, "r_rule": _TEXT, "invert": _FLAG,
-        "extra_terms": _INT, "rival": _TEXT,
-        "structure": _TEXT, "displacement_rank": _INT, "matrix_id": _TEXT,
-        "r": _INT, "s": _INT, "terms": _INT, "route": _TEXT, "certified": _FLAG, "answer": _TEXT,
-        "draws": _INT, "detected": _INT, "wrong": _INT, "stopped_early": _FLAG,
-        "detected_draws": pa.list_(_INT), "wrong_draws": pa.list_(_INT),
-        "limit_seconds": _REAL, "limit_bytes": _INT, "elapsed_seconds": _REAL,
-        "environment": _TEXT, "code": _TEXT, "cpu": _TEXT, "libraries": _TEXT, "neighbours": _INT,
-        "finished_at": pa.timestamp("us", "UTC"), "serial": _INT,
-        "stage_seconds": pa.map_(_TEXT, _REAL), "stage_operations": pa.map_(_TEXT, _INT),
-        "causes": pa.map_(_TEXT, _INT),
-    },
-    metadata={VERSION_KEY: str(FORMAT_VERSION)},
-)  # fmt: skip
-
-# In a DataFrame, each key of these maps is a column with this prefix.
-PREFIXES = {"stage_seconds": "seconds_", "stage_operations": "operations_", "causes": "failures_"}
+SCHEMA = pa.schema(columns.FIELDS, metadata={VERSION_KEY: str(FORMAT_VERSION)})
 
 
 class NewerFormat(HarnessError):
@@ -49,7 +26,7 @@ class NewerFormat(HarnessError):
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """After a crash or a full disk, the file is whole or as it was."""
+    """Write a file so that, after a crash or a full disk, it is either whole or as it was."""
     draft = path.with_name(f".{uuid.uuid4().hex}.draft")
     try:
         with draft.open("wb") as stream:
@@ -62,7 +39,10 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """The trials stand on their own, so a missing or damaged manifest only loses the experiments' settings."""
+    """Read the manifest.
+
+    The trials stand on their own, so a missing or damaged manifest only loses the experiments' settings.
+    """
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         if manifest["format_version"] > FORMAT_VERSION:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from harness.store import columns
 from harness.store.layout import FORMAT_VERSION, SCHEMA, VERSION_KEY, NewerFormat, write_atomically
 
 
@@ -24,7 +25,7 @@ def write(folder: Path, table: pa.Table) -> Path:
 
 
 def read(path: Path) -> pa.Table:
-    """Raises `ValueError` for a damaged file."""
+    """Read one file of trials, and raise `ValueError` if it is damaged."""
     data = path.read_bytes()
     try:
         part = pq.ParquetFile(pa.BufferReader(data))
@@ -33,7 +34,7 @@ def read(path: Path) -> pa.Table:
             raise NewerFormat(path, version)
         if (named := re.fullmatch(r"\d+-([0-9a-f]{16})", path.stem)) and named[1] != _checksum(data):
             raise ValueError("its bytes do not match its checksum")
-        return part.read(use_threads=False).cast(SCHEMA)
+        return columns.completed(part.read(use_threads=False)).cast(SCHEMA)
     except KeyError:
         raise ValueError("it has no format version") from None
     except (pa.ArrowException, OSError) as error:

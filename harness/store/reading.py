@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,11 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from harness.errors import HarnessError
-from harness.store import parts
-from harness.store.layout import DAMAGED, MANIFEST, PARTS, PREFIXES, SCHEMA, read_manifest
+from harness.store import columns, parts
+from harness.store.layout import DAMAGED, MANIFEST, PARTS, SCHEMA, read_manifest
+from harness.trial.row import PREFIXES, Row
+from harness.trial.spec import Trial
 
 _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
-_NEVER_NULL = ("field", "n", "alpha", "repeat", "seed", "threads", "serial")
 
 
 def _set_aside(path: Path, reason: Exception) -> None:
@@ -29,7 +31,10 @@ def _set_aside(path: Path, reason: Exception) -> None:
 
 
 def _read_parts(folder: Path) -> list[pa.Table]:
-    """A driver merges small parts, and writes the merged one first. So if one vanishes, a new listing has its rows."""
+    """Read all parts.
+
+    A driver that merges small parts writes the merged one first, so if a part vanishes, a new listing has its rows.
+    """
     tables: dict[Path, pa.Table] = {}
     while True:
         complete = True
@@ -46,7 +51,7 @@ def _read_parts(folder: Path) -> list[pa.Table]:
 
 
 def read_table(folder: Path) -> pa.Table:
-    """The latest attempt at each trial, in the order in which they were stored."""
+    """Return the latest attempt at each trial, in the order in which they were stored."""
     if not (folder / MANIFEST).is_file() and not (folder / PARTS).is_dir():
         raise HarnessError(f"{folder} is not the folder of a run: it has no {MANIFEST}")
     read_manifest(folder)
@@ -57,6 +62,14 @@ def read_table(folder: Path) -> pa.Table:
     return table.filter(pa.array(~table["trial_id"].to_pandas().duplicated(keep="last")))
 
 
+def to_rows(table: pa.Table, *wanted: str) -> Iterator[Row]:
+    """Yield the rows. If some columns are named, only those are read, besides the trial and its status."""
+    if wanted:
+        table = table.select(list(dict.fromkeys((*Trial._fields, "status", *wanted))))
+    for batch in table.to_batches(10_000):
+        yield from map(Row.from_columns, batch.to_pylist())
+
+
 def to_frame(table: pa.Table) -> pd.DataFrame:
     for name, prefix in PREFIXES.items():
         maps = table[name].combine_chunks()
@@ -64,9 +77,30 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
         for key in sorted(maps.keys.unique().to_pylist()):
             table = table.append_column(prefix + key.replace("-", "_"), pc.map_lookup(maps, key, "first"))
     frame: pd.DataFrame = table.to_pandas(types_mapper=_NULLABLE.get)
-    return frame.astype(dict.fromkeys(_NEVER_NULL, "int64"))
+    return frame.astype(dict.fromkeys(columns.NEVER_NULL_INTEGERS, "int64"))
 
 
 def load(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """The trials of a run, one row each. A failure study has one row for each batch."""
+    """Load the trials of a run.
+
+    Parameters
+    ----------
+    folder : path
+        The folder of the run, such as `results` in a checkout.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each trial, or for each batch of a failure study.
+
+    Raises
+    ------
+    HarnessError
+        If the folder holds no run, or one in a newer format.
+
+    Examples
+    --------
+    >>> sorted(load("results")["kind"].unique())
+    ['crossover', 'failure', 'timing']
+    """
     return to_frame(read_table(Path(folder)))

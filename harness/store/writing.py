@@ -13,7 +13,7 @@ from harness.errors import HarnessError
 from harness.store import parts
 from harness.store.layout import LOCK, PARTS, SCHEMA, read_manifest, write_manifest
 from harness.store.reading import read_table
-from harness.trial.spec import Row
+from harness.trial.row import Row
 
 # This many parts merge into one, twice over. That keeps loading quick, and what one damaged file costs small.
 _MERGED_PARTS = 32
@@ -41,7 +41,7 @@ class Writer:
     def append(self, rows: list[Row]) -> None:
         if not rows:
             return
-        numbered = [row | {"serial": self._serial + offset} for offset, row in enumerate(rows)]
+        numbered = [row.columns() | {"serial": self._serial + offset} for offset, row in enumerate(rows)]
         self._serial += len(rows)
         with _explained(self._folder):
             self._keep(pa.Table.from_pylist(numbered, SCHEMA), 0)

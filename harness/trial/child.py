@@ -11,7 +11,8 @@ from pathlib import Path
 
 import algos
 from harness.trial import counting, provenance, timing
-from harness.trial.spec import Job, Row
+from harness.trial.row import Row
+from harness.trial.spec import Job
 from harness.trial.watch import Watch
 
 _MAX_MESSAGE = 1000
@@ -28,13 +29,13 @@ def _perform(job: Job, watch: Watch) -> Row:
     try:
         if job.action == "time":
             return timing.measure(trial, job.conditions, watch)
-        return counting.count(trial, job.draws, watch) if job.action == "count" else timing.referee(trial)
+        return counting.count(trial, job.draws, watch) if job.action == "count" else timing.ask_oracle(trial)
     except algos.UnsupportedError as error:
-        return trial.row("skipped", cause="unsupported", message=str(error))
+        return Row(trial, "skipped", cause="unsupported", message=str(error))
     except MemoryError as error:
-        return trial.row("out-of-memory", message=_describe(error))
+        return Row(trial, "out-of-memory", message=_describe(error))
     except (Exception, SystemExit) as error:
-        return trial.row("error", message=_describe(error))
+        return Row(trial, "error", message=_describe(error))
 
 
 def serve(connection: Connection) -> None:

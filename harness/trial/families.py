@@ -32,7 +32,7 @@ class Draw(NamedTuple):
 
     @property
     def offsets(self) -> Any:
-        """i - j along the diagonals of a Toeplitz matrix, from its top right corner."""
+        """Return i - j along the diagonals of a Toeplitz matrix, from its top right corner."""
         return np.arange(1 - self.n, self.n)
 
     def toeplitz(self, diagonals: Any) -> Matrix:
@@ -43,7 +43,7 @@ class Draw(NamedTuple):
 
 
 def _toeplitz_where(kept: Callable[[Any], Any]) -> Callable[[Draw], Matrix]:
-    return lambda draw: draw.toeplitz(draw.random(2 * draw.n - 1) * kept(draw.offsets))
+    return lambda draw: draw.toeplitz(np.where(kept(draw.offsets), draw.random(2 * draw.n - 1), 0))
 
 
 def _banded(width: int) -> Callable[[Draw], Matrix]:
@@ -63,24 +63,24 @@ def _toeplitz_like(draw: Draw) -> Matrix:
 
 
 def _hankel_like(draw: Draw) -> Matrix:
-    """B J for a random Toeplitz-like B, since random generators of this operator belong to no matrix."""
+    """Return B J for a random Toeplitz-like B, since random generators of this operator belong to no matrix."""
     n, (g, h) = draw.n, draw.random(2, draw.n, draw.alpha)
     ends = np.zeros((n, 2), int)
     ends[0, 0] = ends[-1, 1] = 1
     first, last = (algos.toeplitz_like(g, h, field=draw.field) @ ends).T
     # Z (B J) - (B J) Z^T = (Z B e) (J e)^T - G (J Z^T H)^T, for e the last unit vector.
-    left = np.column_stack([np.append(0, last[:-1]), draw.toeplitz(draw.minus_one * (draw.offsets == 0)) @ g])
+    left = np.column_stack([np.append(0, last[:-1]), draw.toeplitz(np.where(draw.offsets == 0, draw.minus_one, 0)) @ g])
     right = np.column_stack([ends[:, 0], np.vstack([h[1:], 0 * h[:1]])[::-1]])
     return algos.hankel_like(left, right, first, field=draw.field)
 
 
 def _low_rank_hankel(draw: Draw) -> Matrix:
-    """A sequence of short period has a Hankel matrix of at most that rank."""
+    """Return the Hankel matrix of a sequence with a short period, which bounds its rank."""
     return draw.hankel(np.resize(draw.random(_LOW_RANK), 2 * draw.n - 1))
 
 
 def _paley(draw: Draw) -> Matrix:
-    """The Paley graph or tournament on the least prime l >= n, cut to n vertices. For n = l it is circulant."""
+    """Return the Paley graph or tournament on the least prime l >= n, cut to n vertices. For n = l it is circulant."""
     prime = next(p for p in range(max(draw.n, 3), 2 * draw.n + 4) if flint.fmpz(p).is_prime())
     squares = np.zeros(prime, int)
     squares[np.arange(1, prime) ** 2 % prime] = 1
@@ -88,12 +88,12 @@ def _paley(draw: Draw) -> Matrix:
 
 
 def _toeplitz_point(draw: Draw) -> Matrix:
-    """The paper's [[0, I_m], [-I_(n-m), 0]]."""
-    return draw.toeplitz((draw.offsets == draw.m - draw.n) + draw.minus_one * (draw.offsets == draw.m))
+    """Return the paper's [[0, I_m], [-I_(n-m), 0]]."""
+    return draw.toeplitz(np.select([draw.offsets == draw.m - draw.n, draw.offsets == draw.m], [1, draw.minus_one]))
 
 
 def _hankel_point(draw: Draw) -> Matrix:
-    """The paper's (I + Z^m) J."""
+    """Return the paper's (I + Z^m) J."""
     return draw.hankel(np.isin(draw.offsets, (0, draw.m)))
 
 
@@ -129,7 +129,7 @@ FAMILIES = {
 
 
 def block_size(trial: Trial) -> int | None:
-    """The m that the matrix is built for, if it depends on one. The method then gets the same."""
+    """Return the m that the matrix is built for, if it depends on one. The method then gets the same."""
     family = FAMILIES.get(trial.family)
     uses_m = family.uses_m if family else "m" in plugins.load(trial.family).parameters
     return (trial.fixed_block_size or ceil(trial.n ** (1 / 3) - 1e-9)) if uses_m else None

@@ -3,37 +3,33 @@
 import hashlib
 import operator
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import algos
 from algos import Matrix, lab
-from harness.trial import families, plugins
+from harness.trial import catalogue, families, plugins
+from harness.trial.row import Row
 from harness.trial.spec import Trial
-
-# For failure studies only: structured inversion, whose failure rates are known exactly.
-PROBES = {"inverse": True, "inverse-unpreconditioned": False}
-
-# Beyond these sizes the next oracle is so much faster that it takes over.
-_MAX_FLINT_SIZE = 128
-_MAX_ELIMINATION_SIZE = 2048
 
 
 class Outcome(NamedTuple):
     coefficients: Iterable[Any]
-    certified: bool = False
-    parameters: dict[str, int] | None = None
+    certified: bool
+    parameters: dict[str, int]
     route: tuple[str, ...] = ()
 
 
 def random_source(trial: Trial, index: int) -> np.random.Generator:
-    """It draws the matrix first, and then the method's own choices."""
+    """Return the generator that draws the matrix first, and then the method's own choices."""
     return np.random.default_rng([trial.matrix_seed, index])
 
 
 def block_size(trial: Trial) -> int | str | None:
-    """Raises `UnsupportedError` where the rule does not fit the size."""
+    """Return the m to pass to the method, and raise `UnsupportedError` if the rule does not fit the size."""
     m = families.block_size(trial) or trial.fixed_block_size
     if m is not None and m > min(trial.n, lab.MAX_BLOCK_SIZE):
         raise algos.UnsupportedError(f"m = {m} is above n or the limit of {lab.MAX_BLOCK_SIZE}")
@@ -46,7 +42,7 @@ def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outco
             matrix, m=m, seed=seed, threads=trial.threads, field=trial.field, target=trial.target
         )
         if not isinstance(returned, algos.Result):
-            return Outcome(returned, parameters={"m": m} if isinstance(m, int) else None)
+            return Outcome(returned, False, {"m": m} if isinstance(m, int) else {})
         result = returned
     else:
         steps = trial.r_rule if trial.r_rule in (None, "auto", "paper") else int(trial.r_rule or 0)
@@ -54,7 +50,7 @@ def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outco
             matrix,
             "minpoly" if trial.target == "minpoly" else "charpoly",
             trial.method,
-            m if trial.method in lab.BLOCK_METHODS else None,
+            m if "m" in catalogue.describe(trial.method).options else None,
             seed,
             trial.threads,
             r=steps,
@@ -65,8 +61,14 @@ def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outco
     return Outcome(result.coefficients, result.certified, result.parameters, result.route)
 
 
+def with_parameters(row: Row, parameters: dict[str, int]) -> Row:
+    return replace(
+        row, m=parameters.get("m"), r=parameters.get("r"), s=parameters.get("s"), terms=parameters.get("terms")
+    )
+
+
 def coefficients(trial: Trial, outcome: Outcome) -> list[int]:
-    """As plain integers, whatever a user's method gave. Over a prime field they are reduced."""
+    """Return the coefficients as plain integers, whatever a user's method gave. Over a prime field they are reduced."""
     if not plugins.is_plugin(trial.method):
         return list(outcome.coefficients)
     try:
@@ -82,15 +84,17 @@ def answer_digest(values: list[int]) -> str:
 
 
 def reference(trial: Trial, matrix: Matrix) -> list[int]:
-    """The right polynomial: from FLINT, from dense elimination or, for a large matrix, from `auto`."""
-    if trial.n <= _MAX_FLINT_SIZE and lab.describe_field(trial.field).degree == 1:
-        method = "flint"
-    else:
-        method = "dense-krylov" if trial.n <= _MAX_ELIMINATION_SIZE else "auto"
-    return (algos.minpoly if trial.target == "minpoly" else algos.charpoly)(matrix, method, seed=0).coefficients
+    """Return the right polynomial, from the most independent oracle that is quick enough at this size."""
+    solve_by = algos.minpoly if trial.target == "minpoly" else algos.charpoly
+    oracles = [method for method in map(catalogue.describe, lab.METHODS) if trial.n <= method.oracle_limit]
+    *preferred, last = sorted(oracles, key=lambda method: method.oracle_limit)
+    for oracle in preferred:
+        with suppress(algos.UnsupportedError):
+            return solve_by(matrix, oracle.name, seed=0).coefficients
+    return solve_by(matrix, last.name, seed=0).coefficients
 
 
 def inverts(trial: Trial, matrix: Matrix, seed: int) -> bool:
-    """Whether a probe's inverse is right."""
-    inverse = lab.inverse(matrix, seed, precondition=PROBES[trial.method])
+    """Tell whether a probe's inverse is right."""
+    inverse = lab.inverse(matrix, seed, precondition=catalogue.PROBES[trial.method])
     return bool(np.array_equal(matrix @ inverse.to_dense(), np.eye(trial.n, dtype=int)))

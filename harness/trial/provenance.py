@@ -6,50 +6,72 @@ import platform
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
-from harness.trial.spec import Row, digest
+from harness.trial.reachable import ROOT
+from harness.trial.row import Row
+from harness.trial.spec import Trial, digest
 
-_ROOT = Path(__file__).parents[2]
 _LIBRARIES = ("numpy", "numba", "llvmlite", "galois", "python-flint")
 
 
-def _fingerprint(*folders: str) -> str:
+def _digest_of_files(*folders: str) -> str:
     total = hashlib.sha256()
     for folder in folders:
-        for path in sorted((_ROOT / folder).rglob("*.py")):
-            total.update(path.relative_to(_ROOT).as_posix().encode() + path.read_bytes())
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            total.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes())
     return total.hexdigest()[:16]
 
 
 @cache
-def _libraries() -> str:
+def libraries() -> str:
     versions = [f"{name} {metadata.version(name)}" for name in _LIBRARIES]
     return ", ".join([f"python {'.'.join(platform.python_version_tuple()[:2])}", *versions])
 
 
 @cache
 def installation() -> str:
-    """What a worker must have in common with its driver."""
-    return f"charlab {_fingerprint('algos', 'harness')}, {_libraries()}"
+    """Return what a worker must have in common with its driver."""
+    return f"charlab {_digest_of_files('algos', 'harness')}, {libraries()}"
 
 
 @cache
-def measured_code() -> str:
-    """A fingerprint of all that can change a measurement. The analysis and the report cannot."""
-    tuning = Path(os.environ.get("CHARLAB_TUNING") or _ROOT / "algos/methods/tuning.json")
-    prices = hashlib.sha256(tuning.read_bytes()).hexdigest() if tuning.is_file() else None
-    return digest(_fingerprint("algos", "harness/trial"), prices)
+def _prices() -> str | None:
+    tuning = Path(os.environ.get("CHARLAB_TUNING") or ROOT / "algos/methods/tuning.json")
+    return hashlib.sha256(tuning.read_bytes()).hexdigest() if tuning.is_file() else None
+
+
+class Fingerprint(NamedTuple):
+    """A digest of the source that a trial can run, and whether the cost model's prices bear on the trial."""
+
+    source: str
+    is_tuned: bool
+
+    @property
+    def code(self) -> str:
+        """Return the column `code`. Each machine may have prices of its own."""
+        return digest(self.source, _prices() if self.is_tuned else None)
+
+
+class Codebase(NamedTuple):
+    """What a worker is told about the code of a job."""
+
+    installation: str
+    sources: dict[str, str]
+    fingerprints: dict[Trial, Fingerprint]
 
 
 @cache
-def _cpu() -> str:
-    """Virtual machines give several generations the same name, so the numbers of the model go with it."""
+def cpu() -> str:
+    """Name the CPU. Virtual machines give several generations the same name, so the numbers of the model go with it."""
     with suppress(OSError, KeyError), open("/proc/cpuinfo") as lines:
         first = (line.partition(":") for line in takewhile(str.strip, lines))
         facts = {key.strip(): value.strip() for key, _, value in first}
@@ -57,19 +79,12 @@ def _cpu() -> str:
     return platform.processor() or platform.machine()
 
 
-def of_sources(sources: dict[str, str]) -> str:
-    return digest(sorted(sources.items()))
-
-
-def columns(user_code: str | None) -> Row:
-    """`user_code` is a fingerprint of the user's modules, if the trial runs any."""
-    code = digest(measured_code(), user_code) if user_code else measured_code()
-    return {
-        "code": code,
-        "cpu": _cpu(),
-        "libraries": _libraries(),
-        "environment": digest(measured_code(), _cpu(), _libraries())[:8] + (f"+{user_code[:6]}" if user_code else ""),
-    }
+def stamped(row: Row, fingerprint: Fingerprint) -> Row:
+    """Return the row with the code and the machine that made it, and the time."""
+    environment, now = digest(cpu(), libraries())[:8], datetime.now(UTC)
+    return replace(
+        row, code=fingerprint.code, cpu=cpu(), libraries=libraries(), environment=environment, finished_at=now
+    )
 
 
 def _markers() -> Path:
@@ -77,7 +92,7 @@ def _markers() -> Path:
 
 
 def neighbours() -> int:
-    """How many other trials of this user are running on this machine."""
+    """Return how many other trials of this user are running on this machine."""
     count = 0
     with suppress(OSError, ValueError):
         for marker in _markers().iterdir():

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from math import ceil
 from typing import Any, Literal, NamedTuple
 
-Row = dict[str, Any]
-
 LIMIT_STATUSES = ("timeout", "out-of-memory")
 FAULT_STATUSES = ("crashed", "error")
+# The number of fields of `Trial`, from the first, that every id includes.
+_FIELDS_IN_EVERY_ID = 15
 
 
 def digest(*values: Any) -> str:
@@ -17,7 +17,11 @@ def digest(*values: Any) -> str:
 
 
 class Trial(NamedTuple):
-    """Stored results depend on the order and meaning of these fields. None marks one that does not apply."""
+    """One method on one matrix. None marks a field that does not apply.
+
+    Stored ids depend on the order and meaning of these fields. A new one goes last, with a default that means
+    what trials did without it. It enters the id only where it differs from that default, so old ids stay.
+    """
 
     kind: str
     method: str
@@ -25,7 +29,7 @@ class Trial(NamedTuple):
     field: int
     alpha: int
     n: int = 0
-    # In a failure study, the index of the first draw of a batch.
+    # In a failure study, this is the index of the first draw of a batch.
     repeat: int = 0
     seed: int = 0
     m_rule: str | None = None
@@ -34,33 +38,32 @@ class Trial(NamedTuple):
     extra_terms: int | None = None
     target: str = "charpoly"
     threads: int = 1
-    # In a crossover search, the method that runs next to this one.
+    # In a crossover search, this method runs next to this one.
     rival: str | None = None
 
     @staticmethod
     def of(row: Mapping[str, Any]) -> "Trial":
-        return Trial(*(row[name] for name in Trial._fields))
+        return Trial(**{name: row[name] for name in Trial._fields if name in row})
 
     @property
     def id(self) -> str:
-        return digest(*self)
+        later = zip(self._fields[_FIELDS_IN_EVERY_ID:], self[_FIELDS_IN_EVERY_ID:], strict=True)
+        options = [(name, value) for name, value in later if value != self._field_defaults[name]]
+        return digest(*self[:_FIELDS_IN_EVERY_ID], *options)
 
     @property
     def matrix_seed(self) -> int:
-        """The same for all methods and all repeats of a cell."""
+        """Return the seed of the matrices, which is the same for all methods and all repeats of a cell."""
         return int(digest(self.seed, self.family, self.field, self.alpha, self.n), 16)
 
     @property
     def fixed_block_size(self) -> int | None:
-        """m, where the rule gives it without the method's help."""
+        """Return m if the rule gives it without the method's help, and otherwise None."""
         if self.m_rule is None or self.m_rule in ("auto", "paper"):
             return None
         if self.m_rule.startswith("n^"):
             return max(1, ceil(self.n ** float(self.m_rule[2:]) - 1e-9))
         return int(self.m_rule)
-
-    def row(self, status: str, **results: Any) -> Row:
-        return {"trial_id": self.id, **self._asdict(), "status": status, **results}
 
 
 class Conditions(NamedTuple):
@@ -74,7 +77,7 @@ class Conditions(NamedTuple):
 class Job(NamedTuple):
     """Trials that run one after another on one worker."""
 
-    action: Literal["time", "count", "referee"]
+    action: Literal["time", "count", "oracle"]
     trials: tuple[Trial, ...]
     conditions: Conditions
     expected_seconds: float = float("inf")

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from time import perf_counter, process_time
 from typing import NamedTuple
 
 import algos
 from algos import Matrix, lab
-from harness.trial import families, memory, methods, plugins, provenance
-from harness.trial.spec import Conditions, Row, Trial, digest
+from harness.trial import catalogue, families, memory, methods, plugins, provenance
+from harness.trial.row import Row
+from harness.trial.spec import Conditions, Trial, digest
 from harness.trial.watch import Watch
 
 _WARM_UP_SIZE = 160
@@ -40,16 +42,15 @@ def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
         except algos.NotGenericError as error:
             outcome = error.with_traceback(None)
         wall, cpu = perf_counter() - wall, process_time() - cpu
-    # For a dense baseline, expanding the matrix is building it. Converting it can take FLINT longer than its answer.
-    building = 0.0
-    if trial.method != "auto" and not plugins.is_plugin(trial.method):
-        building = meter.seconds.pop("expansion", 0.0)
-        meter.operations.pop("expansion", None)
-    return _Run(outcome, wall - building, max(cpu - building, 0.0), meter.seconds, meter.operations)
+    untimed = 0.0
+    for stage in catalogue.describe(trial.method).untimed_stages:
+        untimed += meter.seconds.pop(stage, 0.0)
+        meter.operations.pop(stage, None)
+    return _Run(outcome, wall - untimed, max(cpu - untimed, 0.0), meter.seconds, meter.operations)
 
 
 def _load_kernels(trial: Trial) -> None:
-    """On a small matrix, so that a long run need not be repeated for having compiled something."""
+    """Run the method on a small matrix, so that a long run need not be repeated for having compiled something."""
     small = trial._replace(n=_WARM_UP_SIZE, alpha=2, m_rule=trial.m_rule and "4", r_rule=None)
     is_own = not plugins.is_plugin(trial.method) and not plugins.is_plugin(trial.family)
     key = small._replace(repeat=0, seed=0, m_rule=None)
@@ -72,23 +73,23 @@ def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, wa
     until = perf_counter() + conditions.min_seconds - sum(run.wall for run in runs)
     while not runs or (perf_counter() < until and len(runs) < _MAX_LOOPS):
         runs.append(_run(trial, matrix, m, seed)._replace(outcome=first.outcome))
-    return runs, {"peak_bytes": peak_bytes, "neighbours": max(beside, provenance.neighbours())}
+    return runs, Row(trial, "ok", peak_bytes=peak_bytes, neighbours=max(beside, provenance.neighbours()))
 
 
-def _costs(trial: Trial, runs: list[_Run]) -> Row:
+def _with_costs(row: Row, runs: list[_Run]) -> Row:
     seconds: Counter[str] = Counter()
     for run in runs:
         seconds.update(run.seconds)
-    # What a user's method does outside the library is not seen, so a count would mislead.
-    counted = trial.method != "flint" and not plugins.is_plugin(trial.method)
-    return {
-        "loops": len(runs),
-        "wall_seconds": sum(run.wall for run in runs) / len(runs),
-        "cpu_seconds": sum(run.cpu for run in runs) / len(runs),
-        "stage_seconds": {stage: total / len(runs) for stage, total in seconds.items()},
-        "operations": sum(runs[-1].operations.values()) if counted else None,
-        "stage_operations": dict(runs[-1].operations) if counted else None,
-    }
+    row = replace(
+        row,
+        loops=len(runs),
+        wall_seconds=sum(run.wall for run in runs) / len(runs),
+        cpu_seconds=sum(run.cpu for run in runs) / len(runs),
+        stage_seconds={stage: total / len(runs) for stage, total in seconds.items()},
+    )
+    if not catalogue.describe(row.trial.method).is_counted:
+        return row
+    return replace(row, operations=sum(runs[-1].operations.values()), stage_operations=dict(runs[-1].operations))
 
 
 def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
@@ -98,31 +99,32 @@ def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
     _load_kernels(trial)
     rng = methods.random_source(trial, trial.repeat)
     matrix = families.build(trial, rng)
-    runs, results = _measure(trial, matrix, int(rng.integers(2**63)), conditions, watch)
-    if conditions.memory and (results["peak_bytes"] or 0) > conditions.memory:
-        raise MemoryError(f"it peaked at {results['peak_bytes']:,} bytes")
+    runs, row = _measure(trial, matrix, int(rng.integers(2**63)), conditions, watch)
+    if conditions.memory and (row.peak_bytes or 0) > conditions.memory:
+        raise MemoryError(f"it peaked at {row.peak_bytes:,} bytes")
     watch.enter("check")
-    results |= _costs(trial, runs) | {
-        "matrix_id": digest(trial.matrix_seed, trial.repeat, families.block_size(trial)),
-        "structure": matrix.structure,
-        "displacement_rank": matrix.displacement_rank,
-    }
+    row = replace(
+        _with_costs(row, runs),
+        matrix_id=digest(trial.matrix_seed, trial.repeat, families.block_size(trial)),
+        structure=matrix.structure,
+        displacement_rank=matrix.displacement_rank,
+    )
     outcome = runs[0].outcome
     if isinstance(outcome, algos.NotGenericError):
-        return trial.row("detected-failure", cause=outcome.cause, message=str(outcome), **results)
+        return replace(row, status="detected-failure", cause=outcome.cause, message=str(outcome))
     values = methods.coefficients(trial, outcome)
-    results |= outcome.parameters or {}
-    results |= {
-        "answer": methods.answer_digest(values),
-        "certified": outcome.certified,
-        "route": " ".join(outcome.route),
-    }
+    row = replace(
+        methods.with_parameters(row, outcome.parameters),
+        answer=methods.answer_digest(values),
+        certified=outcome.certified,
+        route=" ".join(outcome.route),
+    )
     if plugins.is_plugin(trial.method) and values != methods.reference(trial, matrix):
-        return trial.row("wrong", message="the polynomial differs from the oracle's", **results)
-    return trial.row("ok", **results)
+        return row.marked_wrong()
+    return row
 
 
-def referee(trial: Trial) -> Row:
-    """The oracle's answer for the trial's matrix."""
+def ask_oracle(trial: Trial) -> Row:
+    """Return the oracle's answer for the trial's matrix."""
     matrix = families.build(trial, methods.random_source(trial, trial.repeat))
-    return trial.row("ok", answer=methods.answer_digest(methods.reference(trial, matrix)))
+    return Row(trial, "ok", answer=methods.answer_digest(methods.reference(trial, matrix)))

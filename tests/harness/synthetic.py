@@ -3,6 +3,7 @@
 import pyarrow as pa
 
 from harness.store import layout, reading
+from harness.trial.row import Row
 from harness.trial.spec import Trial
 
 
@@ -11,7 +12,7 @@ def row(method, n, seconds=None, *, kind="timing", status="ok", family="toeplitz
     trial = Trial(kind, method, family, field, own.pop("alpha", 2), int(n), **own)
     known = {"environment": "here", "code": "this", "cpu": "cpu", "libraries": "none", "serial": 0}
     known |= {"structure": "toeplitz-like", "displacement_rank": trial.alpha}
-    return trial.row(status, wall_seconds=seconds, **known | more)
+    return Row(trial, status, wall_seconds=seconds, **known | more)
 
 
 def timeout(method, n, limit, **more):
@@ -24,7 +25,7 @@ def batch(method, field, draws, detected, **more):
 
 
 def frame(rows):
-    return reading.to_frame(pa.Table.from_pylist(list(rows), layout.SCHEMA))
+    return reading.to_frame(pa.Table.from_pylist([row.columns() for row in rows], layout.SCHEMA))
 
 
 def coverage(results, column, truth):

@@ -1,5 +1,6 @@
 """Whole experiments on a real local cluster."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -28,6 +29,7 @@ def test_a_sweep_records_its_trials_and_runs_only_what_is_missing(tmp_path, clie
     assert (bsgs.filter(like="operations_").sum(axis=1) == bsgs["operations"]).all()
     assert (bsgs["m"] == 3).all() and (bsgs["r"] * bsgs["s"] >= bsgs["terms"]).all()
     assert bsgs["seconds_giant_steps"].gt(0).all()
+    assert trials["code"].nunique() == 3 and list(harness.fastest_methods(trials)["methods"]) == [3, 3]
 
     wider = harness.run(
         timing(m=3, method=METHODS[::-1], n=[40, 12], family=["toeplitz+hankel", "toeplitz"]), tmp_path, client
@@ -40,9 +42,9 @@ def test_a_sweep_records_its_trials_and_runs_only_what_is_missing(tmp_path, clie
 
 def test_a_disagreement_is_settled_by_the_oracle(tmp_path, client, caplog):
     harness.run(timing(method="bsgs", n=12) | {"repeats": 1}, tmp_path, client)
-    (row,) = reading.read_table(tmp_path).to_pylist()
+    (row,) = reading.to_rows(reading.read_table(tmp_path))
     with writing.writer(tmp_path, "experiment", {}) as writer:
-        writer.append([row | {"answer": "something else"}])
+        writer.append([replace(row, answer="something else")])
     trials = harness.run(timing(method=["bsgs", "flint"], n=12) | {"repeats": 1}, tmp_path, client)
     assert "DISAGREEMENT" in caplog.text
     assert dict(zip(trials["method"], trials["status"], strict=True)) == {"bsgs": "wrong", "flint": "ok"}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import algos
-from algos.methods import auto, costs
+from algos.methods import auto, tuning, work
 from harness.trial import families
 from harness.trial.spec import Trial
 from tests.oracles import NTT_PRIME, Oracle, random_matrix
@@ -26,13 +26,22 @@ def assert_right(matrix, oracle):
     return charpoly, minpoly
 
 
+def set_predictions(monkeypatch, order, m):
+    """Make the methods rank in this order, and all others after them."""
+
+    def predict(method, problem, given=None):
+        return tuning.Prediction([*order, method.name].index(method.name), given or min(problem.n, m))
+
+    monkeypatch.setattr(tuning, "predict", predict)
+
+
+LARGE_MATRIX_ORDER = ["structured-inverse", "block-wiedemann", "power-sums", "interpolation", "wiedemann"]
+
+
 @pytest.fixture
 def never_dense(monkeypatch):
-    """Prices at which `auto` takes the routes of a large matrix, in their order."""
-    order = ["structured-inverse", "block-wiedemann", "power-sums"]
     monkeypatch.setattr(auto, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(costs, "seconds", lambda method, *_: order.index(method) if method in order else 1e9)
-    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: min(matrix.n, 8))
+    set_predictions(monkeypatch, LARGE_MATRIX_ORDER, 8)
 
 
 def every_matrix(q, n):
@@ -51,7 +60,7 @@ def test_every_small_toeplitz_and_hankel_matrix(q, largest):
 
 @pytest.mark.parametrize(("q", "n"), [(2, 4), (3, 2)])
 def test_every_small_matrix_by_the_structured_routes(q, n, never_dense, monkeypatch):
-    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: 1)
+    set_predictions(monkeypatch, LARGE_MATRIX_ORDER, 1)
     methods = {assert_right(matrix, Oracle(q))[0].method for matrix in every_matrix(q, n)}
     assert {"structured-inverse", "power-sums"} <= methods <= {"structured-inverse", "block-wiedemann", "power-sums"}
 
@@ -81,9 +90,7 @@ def test_the_result_tells_the_route(family, last, never_dense):
     ("family", "last"), [("hankel-like", "bsgs"), ("banded-1", "bsgs"), ("toeplitz+hankel", "block-wiedemann")]
 )
 def test_bsgs_runs_where_it_is_cheapest_and_applies(family, last, monkeypatch):
-    prices = {"bsgs": 1, "block-wiedemann": 2}
-    monkeypatch.setattr(costs, "seconds", lambda method, *_: prices.get(method, 3))
-    monkeypatch.setattr(costs, "best_block_size", lambda method, matrix: 4)
+    set_predictions(monkeypatch, ["bsgs", "block-wiedemann"], 4)
     assert {result.route for result in assert_right(draw(family, NTT_PRIME, 70), Oracle(NTT_PRIME))} == {(last,)}
 
 
@@ -98,11 +105,18 @@ def test_with_the_shipped_prices(family):
 def test_other_prices_change_the_method_and_bad_ones_are_named(tmp_path, monkeypatch):
     matrix, path = random_matrix(np.random.default_rng(0), "toeplitz", NTT_PRIME, 40)[0], tmp_path / "prices.json"
     monkeypatch.setenv("CHARLAB_TUNING", str(path))
-    monkeypatch.setattr(costs, "_seconds_per_unit", costs._seconds_per_unit.__wrapped__)
-    monkeypatch.setattr(costs, "_best_block_size", costs._best_block_size.__wrapped__)
-    for dear, method in [("dense-start", "structured-inverse"), ("block-start", "dense-krylov")]:
-        path.write_text(json.dumps({"seconds_per_unit": {kind: {dear: 1} for kind in costs.FIELD_KINDS}}))
-        assert algos.charpoly(matrix).method == method
+    monkeypatch.setattr(tuning, "_prices", tuning._prices.__wrapped__)
+    monkeypatch.setattr(tuning, "predict", tuning.predict.__wrapped__)
+    for dear, is_dense in [("dense-start", False), ("block-start", True)]:
+        prices = {dear: 1, "plain-products": 1e-9}
+        path.write_text(json.dumps({"seconds_per_unit": dict.fromkeys(work.FIELD_KINDS, prices)}))
+        assert (algos.charpoly(matrix).method == "dense-krylov") == is_dense
     path.write_text("{}")
     with pytest.raises(algos.InputError, match="charlab tune"):
         algos.charpoly(matrix)
+
+
+def test_the_matrix_is_described_once_however_many_methods_run(never_dense, monkeypatch):
+    described, describe = [], work.describe
+    monkeypatch.setattr(work, "describe", lambda matrix: described.append(matrix) or describe(matrix))
+    assert len(algos.charpoly(draw("paley", NTT_PRIME, 131), seed=0).route) == 3 and len(described) == 1

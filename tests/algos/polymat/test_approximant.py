@@ -4,7 +4,7 @@ import pytest
 from algos.fields import finite_field
 from algos.polymat import approximant
 from algos.polymat.arithmetic import product, resize
-from algos.polymat.generator import berlekamp_massey
+from algos.polymat.denominator import berlekamp_massey
 from tests.oracles import NTT_PRIME, Oracle
 
 

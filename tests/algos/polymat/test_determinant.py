@@ -3,8 +3,8 @@ import pytest
 
 from algos.fields import finite_field
 from algos.polymat.arithmetic import resize, scalar_product
+from algos.polymat.denominator import minimal_denominator
 from algos.polymat.determinant import determinant
-from algos.polymat.generator import minimal_generator
 from algos.polymat.invariant import largest_invariant_factor
 from tests.oracles import FIELDS, NTT_PRIME, Oracle
 
@@ -36,4 +36,4 @@ def test_largest_invariant_factor_is_the_common_denominator(q):
         inverse = oracle.coefficients(oracle.polynomial(denominator).inverse_series_trunc(12))
         series[k, k, : len(inverse)] = inverse
     f, g, h = (oracle.polynomial(c[::-1]) for c in (f, g, h))
-    assert oracle.polynomial(largest_invariant_factor(field, minimal_generator(field, series))) == f * f * g * h
+    assert oracle.polynomial(largest_invariant_factor(field, minimal_denominator(field, series))) == f * f * g * h

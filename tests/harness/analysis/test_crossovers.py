@@ -7,7 +7,7 @@ from tests.harness.synthetic import coverage, frame, row, timeout
 SIZES = np.geomspace(64, 4096, 19).round()
 
 
-def duels(ratio, count=1, noise=0.1):
+def paired_times(ratio, count=1, noise=0.1):
     """`ratio(n)` is flint's time over that of bsgs."""
     rng = np.random.default_rng(2)
     return harness.crossovers(
@@ -22,30 +22,30 @@ def duels(ratio, count=1, noise=0.1):
 
 
 def test_intervals_cover_the_crossover():
-    found = duels(lambda n: n / 700, 200)
+    found = paired_times(lambda n: n / 700, 200)
     assert len(found) == 200 and 0.9 <= coverage(found, "n", 700) <= 0.99
     assert set(found["faster_above"]) == {"bsgs"} and (found["n_high"] / found["n_low"]).median() < 1.25
 
 
 def test_several_crossings_are_all_found():
-    found = duels(lambda n: np.exp(np.log(n / 150) * np.log(n / 1500)))
+    found = paired_times(lambda n: np.exp(np.log(n / 150) * np.log(n / 1500)))
     assert list(found["n"]) == pytest.approx([150, 1500], rel=0.1) and list(found["faster_above"]) == ["flint", "bsgs"]
 
 
 def test_no_crossing_is_said_and_an_extrapolation_is_marked():
-    (found,) = duels(lambda n: n / 20_000, noise=0.01).to_dict("records")
+    (found,) = paired_times(lambda n: n / 20_000, noise=0.01).to_dict("records")
     assert found["outcome"] == "none in this range" and found["n"] is None
     assert found["extrapolated_n"] == pytest.approx(20_000, rel=0.15)
 
 
 def test_a_lead_is_reported_only_where_it_is_sure():
-    (found,) = duels(lambda n: 3 if n > 1000 else 0.99, noise=0.05).to_dict("records")
+    (found,) = paired_times(lambda n: 3 if n > 1000 else 0.99, noise=0.05).to_dict("records")
     assert found["outcome"] != "crossing" and found["faster_below"] == "bsgs"
     assert (found["sure_n_min"], found["sure_n_max"]) == (1024, 4096)
 
 
 def test_equal_methods_are_not_said_to_cross():
-    assert (duels(lambda n: 1, 60)["outcome"] == "crossing").mean() <= 0.05
+    assert (paired_times(lambda n: 1, 60)["outcome"] == "crossing").mean() <= 0.05
 
 
 def test_a_timeout_loses():

@@ -95,7 +95,7 @@ def test_the_best_m_and_its_exponent():
     assert (best["best_m"] / best["n"] ** (1 / 3)).between(0.75, 1.25).all()
 
 
-@pytest.mark.parametrize("other", [{"environment": "elsewhere"}, {"threads": 2}])
+@pytest.mark.parametrize("other", [{"environment": "elsewhere"}, {"code": "edited"}, {"threads": 2}])
 def test_other_code_cpus_or_threads_are_never_pooled(other):
     trials = frame([*(row("flint", n, n**2) for n in SIZES), *(row("flint", n, n**3, **other) for n in SIZES)])
     assert sorted(harness.exponents(trials)["slope"]) == pytest.approx([2, 3])
@@ -110,3 +110,10 @@ def test_a_comparison_covers_the_true_ratio():
     )
     ratios = harness.compare(before, after)
     assert 0.91 <= coverage(ratios, "ratio", 1.5) <= 0.99 and (ratios["change"] == "slower").mean() > 0.95
+
+
+@pytest.mark.parametrize(("sizes", "is_sweep"), [((4, 8), False), ((4, 8, 16), True)])
+def test_one_rule_says_what_is_a_sweep_in_m(sizes, is_sweep):
+    swept = [row(METHOD, n, 1 + abs(m - 8), m_rule=str(m), m=m) for n in (100, 200) for m in sizes]
+    trials = frame([*swept, row("flint", 100, 1.0), row("flint", 200, 1.0)])
+    assert harness.best_block_sizes(trials).empty != is_sweep == harness.crossovers(trials).empty

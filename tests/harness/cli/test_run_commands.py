@@ -62,8 +62,8 @@ def test_bad_input_is_explained(run, charlab, arguments, message):
 
 
 def test_tuning_recovers_known_prices():
-    def features(cell):
-        return "narrow", {"dense-start": 1, "dense-products": cell["n"] ** 3}
+    def features(cell, stages):
+        return "narrow", {"rest": {"dense-start": 1, "dense-products": cell["n"] ** 3}}
 
     trials = frame(row("dense-krylov", n, 1e-4 + 2e-10 * n**3) for n in (20, 100, 500))
     assert tuning.prices(trials, features) == {"narrow": {"dense-start": 1e-4, "dense-products": 2e-10}}

@@ -9,6 +9,7 @@ from harness.experiment.loading import load_experiment
 from harness.plan import failure
 from harness.plan.ledger import Ledger
 from harness.plan.stages import plans
+from harness.trial.row import Row
 
 
 def simulate(experiment, perform, slots=1, stored=()):
@@ -27,7 +28,7 @@ def simulate(experiment, perform, slots=1, stored=()):
 
 def every_seventh_fails(trial, job):
     failures = [(k, "low-degree") for k in range(trial.repeat, trial.repeat + job.draws) if k % 7 == 6]
-    return trial.row("ok", draws=job.draws, failures=failures, elapsed_seconds=job.draws * random.uniform(1e-5, 1e-4))
+    return Row(trial, "ok", draws=job.draws, failures=failures, elapsed_seconds=job.draws * random.uniform(1e-5, 1e-4))
 
 
 def failure_study(**rule):
@@ -37,24 +38,24 @@ def failure_study(**rule):
 @pytest.mark.parametrize("slots", [1, 2, 16])
 def test_failure_totals_do_not_depend_on_the_workers(slots):
     rows = simulate(failure_study(max_trials=10**6, max_failures=30_000), every_seventh_fails, slots)
-    assert sum(row["draws"] for row in rows) == 210_000 and sum(row["detected"] for row in rows) == 30_000
+    assert sum(row.draws for row in rows) == 210_000 and sum(row.detected for row in rows) == 30_000
     assert len(rows) < 100
-    assert [k for row in rows for k in row["detected_draws"]] == list(range(6, 7 * failure.MAX_KEPT_DRAWS, 7))
+    assert [k for row in rows for k in row.detected_draws] == list(range(6, 7 * failure.MAX_KEPT_DRAWS, 7))
 
 
 def test_a_failure_study_goes_on_from_where_it_stopped():
     first = simulate(failure_study(max_trials=1000, max_failures=10), every_seventh_fails)
     more = simulate(failure_study(max_trials=500), every_seventh_fails, 3, first)
-    assert more[0]["repeat"] == 70 and sum(row["draws"] for row in first + more) == 500
+    assert more[0].trial.repeat == 70 and sum(row.draws for row in first + more) == 500
 
 
 def timed(seconds):
-    return lambda trial, job: trial.row("ok", wall_seconds=seconds(trial), elapsed_seconds=seconds(trial))
+    return lambda trial, job: Row(trial, "ok", wall_seconds=seconds(trial), elapsed_seconds=seconds(trial))
 
 
 def test_the_order_favours_no_method():
     experiment = {"repeats": 200, "grid": {"method": ["bsgs", "flint"], "n": [4, 5]}}
-    is_flint = np.array([row["method"] == "flint" for row in simulate(experiment, timed(lambda trial: 1))])
+    is_flint = np.array([row.trial.method == "flint" for row in simulate(experiment, timed(lambda trial: 1))])
     assert len(is_flint) == 800 and abs(is_flint[:400].mean() - 0.5) < 0.06
 
 
@@ -70,7 +71,7 @@ def test_a_search_closes_in_on_every_crossing():
 
     experiment = {"kind": "crossover", "resolution": 0.05, "grid": {"method": ["bsgs", "flint"], "n": [16, 16384]}}
     rows = simulate(experiment, timed(seconds), 2)
-    sizes = np.unique([row["n"] for row in rows])
+    sizes = np.unique([row.trial.n for row in rows])
     for crossing in (100, 3000):
         assert sizes[sizes > crossing][0] / sizes[sizes <= crossing][-1] <= 1.05
     assert len(sizes) < 22 and not simulate(experiment, timed(seconds), 2, rows)

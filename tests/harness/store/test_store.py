@@ -1,12 +1,16 @@
 import json
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow.parquet as pq
 import pytest
 
 import harness
+from harness import sweep
+from harness.experiment.loading import Loaded
 from harness.store import layout, writing
+from harness.trial.row import PREFIXES, Row
 from harness.trial.spec import Trial
 
 VERSION_1 = Path(__file__).with_name("version-1")
@@ -15,7 +19,7 @@ VERSION_1 = Path(__file__).with_name("version-1")
 def stored(folder, count):
     with writing.writer(folder, "test", {}) as writer:
         for n in range(count):
-            writer.append([Trial("timing", "flint", "toeplitz", 2**61 - 1, 2, n).row("ok", operations=2**60 + n)])
+            writer.append([Row(Trial("timing", "flint", "toeplitz", 2**61 - 1, 2, n), "ok", operations=2**60 + n)])
 
 
 def test_parts_merge_and_integers_stay_exact(tmp_path):
@@ -54,7 +58,7 @@ def test_a_run_stored_in_version_1_opens_whole(tmp_path, charlab):
     folder = shutil.copytree(VERSION_1, tmp_path / "run")
     trials, (part,) = harness.load(folder), (folder / "trials").iterdir()
     raw = pq.read_table(part)
-    for name in set(raw.column_names) - set(layout.PREFIXES):
+    for name in set(raw.column_names) - set(PREFIXES):
         assert trials[name].notna().sum() == len(raw) - raw[name].null_count, name
     assert list(trials["wall_seconds"].dropna()) == raw["wall_seconds"].drop_null().to_pylist()
     assert (trials.filter(like="operations_").sum(axis=1) == trials["operations"].fillna(0)).all()
@@ -64,3 +68,18 @@ def test_a_run_stored_in_version_1_opens_whole(tmp_path, charlab):
     assert all(Trial.of(row).id == row["trial_id"] for row in raw.to_pylist())
     assert json.loads((folder / "charlab.json").read_text())["format_version"] == 1
     assert charlab("status", folder).code == 0
+
+
+def test_a_run_stored_in_version_1_resumes_with_nothing_redone(tmp_path):
+    folder, manifest = shutil.copytree(VERSION_1, tmp_path / "run"), layout.read_manifest(VERSION_1)
+    layout.write_manifest(folder, manifest | {"published": False})
+    loaded = Loaded.from_record(manifest["experiments"]["stored"])
+    sweep.execute(loaded, folder, lambda: pytest.fail("a cluster was started"))
+    assert harness.load(folder).equals(harness.load(VERSION_1))
+
+
+def test_a_new_option_changes_the_id_only_where_it_is_used():
+    fields = NamedTuple("fields", [*Trial.__annotations__.items(), ("novel", int)])
+    later = type("Later", (fields,), {"id": Trial.id, "_field_defaults": Trial._field_defaults | {"novel": 7}})
+    trial = Trial("timing", "flint", "toeplitz", 101, 2, 16)
+    assert later(*trial, 7).id == trial.id != later(*trial, 8).id

@@ -1,0 +1,36 @@
+"""The dense baseline by reduction to Hessenberg form. It is deterministic."""
+
+import numpy as np
+
+from algos import meter
+from algos.kernels import dense as kernels
+from algos.methods import dense
+from algos.methods.description import Method
+from algos.methods.task import Answer, Task
+from algos.structured.base import Structured
+from algos.structured.detect import Dense
+
+
+def solve(matrix: Structured | Dense, task: Task) -> Answer:
+    field, reduced = matrix.field, dense.entries(matrix)
+    with meter.stage("elimination"):
+        meter.count(kernels.to_hessenberg(field.ring, reduced))
+        # Each zero below the diagonal starts a new Krylov space.
+        starts = np.flatnonzero(np.append(0, reduced.diagonal(-1)) == 0)
+        if task.target == "minpoly" and len(starts) > 1:
+            return Answer(dense.minimal_polynomial(field, reduced, np.eye(matrix.n, dtype=field.dtype)[starts[::-1]]))
+        charpoly, work = kernels.hessenberg_charpoly(field.ring, reduced)
+        meter.count(work)
+    return Answer(charpoly)
+
+
+METHOD = Method(
+    name="dense-hessenberg",
+    title="Dense, by Hessenberg form",
+    summary="It reduces the dense matrix to Hessenberg form and expands its minors, on one thread.",
+    solve=solve,
+    takes_dense=True,
+    refusal=dense.refusal,
+    stages=dense.stages,
+    untimed_stages=dense.UNTIMED_STAGES,
+)

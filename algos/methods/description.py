@@ -1,0 +1,113 @@
+"""The description of a method: all that the rest of the project knows about it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from algos.methods.task import Answer, Task
+from algos.methods.work import Problem, Work
+
+BLOCK_OPTIONS = ("m", "extra_terms")
+
+
+class Bound(NamedTuple):
+    """The bound n^n alpha^alpha m^m log(n)^logs on the cost of a stage, given by its four exponents."""
+
+    n: float = 0
+    alpha: float = 0
+    m: float = 0
+    logs: int = 0
+
+
+class Needs(IntEnum):
+    """What a method needs of a matrix. A matrix that lacks one level lacks the higher ones too."""
+
+    NOTHING = 0
+    FEW_INVARIANT_FACTORS = 1
+    GENERIC_MATRIX = 2
+
+
+def for_both_targets(needs: Needs) -> dict[str, Needs]:
+    return {"charpoly": needs, "minpoly": needs}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Method:
+    """The description of a method, which `auto`, `algos.theory` and the harness all read.
+
+    Attributes
+    ----------
+    name : str
+        The name in calls, flags and experiment files.
+    title, summary : str
+        A few words, and one sentence, for readers.
+    paper : str or None
+        The name in the paper of the algorithm that it runs, if it runs one.
+    options : tuple of str
+        The keyword arguments of `algos.lab.run` that it reads, such as "m".
+    solve : callable or None
+        The code, from a matrix and a task to an answer. A method that runs outside the library has none.
+    solve_over_integers : callable or None
+        Code that takes an integer matrix as it is. Without it, `solve` runs modulo many primes.
+    takes_dense : bool
+        Whether `solve` takes a matrix whose generators have not been found.
+    refusal : callable
+        From a matrix to the reason why the method does not apply to it, or to None if it does.
+    stages : callable
+        From a class of matrices and the exponent of matrix multiplication to the bound on each stage.
+    logs : int
+        The power of log n that the bound on the total cost hides.
+    block_growth : callable or None
+        From a class, that exponent and whether alpha is large, to (a, b) such that the best m is n^a alpha^b.
+    leading_stage : str or None
+        The stage against which that m balances the others, so that its bound is the bound on the total.
+    failure_bound : callable or None
+        From n and the order of the field to a bound on the probability that one attempt fails.
+    work : callable or None
+        From a problem and m to the amounts of work, by stage, that the cost model prices.
+    least_block_size : int
+        The least m that the cost model may choose.
+    needs : mapping
+        For each target for which `auto` may run the method, what it needs of the matrix.
+    delegates : tuple of Method
+        The methods that it may run.
+    is_counted : bool
+        Whether the meter sees all of its operations.
+    untimed_stages : tuple of str
+        The stages that a timing trial leaves out of the method's cost.
+    oracle_limit : float
+        The largest n at which the harness takes its answer as the right one.
+
+    Examples
+    --------
+    >>> from algos import lab
+    >>> lab.describe_method("structured-inverse").stages("toeplitz-like", 3)["sequence"]
+    Bound(n=2, alpha=2, m=-1, logs=1)
+    """
+
+    name: str
+    title: str
+    summary: str
+    paper: str | None = None
+    options: tuple[str, ...] = ()
+
+    solve: Callable[[Any, Task], Answer] | None = None
+    solve_over_integers: Callable[[Any, Task], Answer] | None = None
+    takes_dense: bool = False
+    refusal: Callable[[Any], str | None] = lambda matrix: None
+
+    stages: Callable[[str, float], Mapping[str, Bound]] = lambda structure, omega: {}
+    logs: int = 0
+    block_growth: Callable[[str, float, bool], tuple[float, float]] | None = None
+    leading_stage: str | None = None
+    failure_bound: Callable[[int, int], float] | None = None
+
+    work: Callable[[Problem, int], Work] | None = None
+    least_block_size: int = 1
+    needs: Mapping[str, Needs] = field(default_factory=dict)
+    delegates: tuple["Method", ...] = ()
+
+    is_counted: bool = True
+    untimed_stages: tuple[str, ...] = ()
+    oracle_limit: float = 0

@@ -1,0 +1,62 @@
+"""The facts about a matrix that decide a method's cost, and the amounts of work that several methods share."""
+
+from math import log2
+from typing import NamedTuple
+
+from algos.fields import Field
+from algos.fields.residues import OwnRoots
+from algos.fields.transform import points_for
+from algos.kernels.rows import HALF_WORD_LIMIT
+from algos.structured.base import Structured
+from algos.structured.blocked import work_per_vector
+
+FIELD_KINDS = ("own-roots", "narrow", "wide", "extension")
+# This stands for the stage of all that a method does outside the other stages of its `Work`.
+REST = "rest"
+
+Amounts = dict[str, float]
+# This maps each stage to the amount of each kind of work in it.
+Work = dict[str, Amounts]
+
+
+class Problem(NamedTuple):
+    """All that the cost model knows of a matrix."""
+
+    n: int
+    field_kind: str
+    channels: int
+    operator: str
+    commutator_rank: int
+    symmetric: bool
+    summands: tuple[int, ...]
+
+
+def _field_kind(field: Field, n: int) -> tuple[str, int]:
+    residues = field.residues(points_for(2 * n), n)
+    if field.degree > 1:
+        return "extension", len(residues.channels)
+    if isinstance(residues, OwnRoots):
+        return "own-roots", 1
+    return "narrow" if field.order < HALF_WORD_LIMIT else "wide", len(residues.channels)
+
+
+def describe(matrix: Structured) -> Problem:
+    kind, rank = _field_kind(matrix.field, matrix.n), matrix.commutator.rank
+    return Problem(matrix.n, *kind, matrix.operator, rank, matrix.symmetry is not None, matrix.summands)
+
+
+def products(problem: Problem, calls: int, vectors: int) -> Amounts:
+    """Return the work of multiplying the matrix by `vectors` vectors in all, in `calls` calls."""
+    points, plain = points_for(2 * problem.n - 1), problem.summands.count(0)
+    blocked = [work_per_vector(problem.n, rank, vectors) for rank in problem.summands if rank]
+    is_one_kernel_call = problem.field_kind == "own-roots" and problem.operator == "Z"
+    return {
+        "plain-calls": 0 if is_one_kernel_call else calls * plain * problem.channels,
+        "plain-products": vectors * plain * points * log2(points) * problem.channels,
+        "blocked-calls": calls * len(blocked) * problem.channels,
+        "blocked-products": vectors * sum(blocked) * problem.channels,
+    }
+
+
+def scaled(work: Work, factor: float) -> Work:
+    return {stage: {name: factor * amount for name, amount in amounts.items()} for stage, amounts in work.items()}

@@ -1,0 +1,38 @@
+"""The fingerprint of the code that a trial can run. The driver works it out, since its workers have the same."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from algos import lab
+from harness.trial import catalogue, provenance, reachable
+from harness.trial.plugins import is_plugin
+from harness.trial.provenance import Codebase, Fingerprint
+from harness.trial.spec import Trial, digest
+
+
+def _home(method: lab.Method) -> list[reachable.Definition]:
+    if method.solve is None:
+        return []
+    return reachable.descriptions_in(getattr(method.solve, "func", method.solve).__module__)
+
+
+@cache
+def _of_library(name: str, is_counting: bool) -> Fingerprint:
+    # A user's method may call any of the library's.
+    named = [catalogue.describe(each) for each in (lab.METHODS if is_plugin(name) else [name])]
+    methods = [method for each in named for method in (each, *each.delegates)]
+    entry = ("harness.trial.counting", "count") if is_counting else ("harness.trial.timing", "measure")
+    text = reachable.source_text([entry, *(root for method in methods for root in _home(method))])
+    return Fingerprint(digest(sorted(text.items())), any("m" in method.options for method in methods))
+
+
+def of_trial(trial: Trial, sources: dict[str, str]) -> Fingerprint:
+    """Return the trial's fingerprint. `sources` holds the user's modules, which count only if the trial names one."""
+    library = _of_library(trial.method, trial.kind == "failure")
+    if is_plugin(trial.method) or is_plugin(trial.family):
+        return library._replace(source=digest(library.source, sorted(sources.items())))
+    return library
+
+
+def codebase(trials: Iterable[Trial], sources: dict[str, str]) -> Codebase:
+    return Codebase(provenance.installation(), sources, {trial: of_trial(trial, sources) for trial in trials})
