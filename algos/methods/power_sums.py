@@ -41,7 +41,10 @@ def stages(structure: str, omega: float) -> dict[str, Bound]:
 
 
 def work(problem: Problem, m: int) -> Work:
-    return {"sequence": products(problem, 4 * problem.n, problem.n * (2 * problem.commutator_rank + 1))}
+    amounts = products(problem, problem.n, problem.n * (2 * problem.commutator_rank + 1))
+    # Besides its product, each step makes about as many calls as a blocked product does.
+    amounts["blocked-calls"] += problem.n
+    return {"sequence": amounts}
 
 
 METHOD = Method(

@@ -198,7 +198,7 @@ class Pencil:
         return result
 
     def determinants(self, points: Array) -> tuple[Array, Array]:
-        """Return det(I + cB) for each point c, and whether each is valid, which needs non-zero pivots before the last."""
+        """Return det(I + cB) for each point c, and whether each is valid. A zero pivot before the last spoils it."""
         scaled = self.field.multiply(points[:, None, None], self._generators.left[None])
         pivots = eliminate(Scalars(self.field, self.operator), self.generators(scaled[..., None]), self.n).pivots
         return self.field.product(pivots), np.asarray(pivots[:, :-1].all(axis=1))
