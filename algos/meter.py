@@ -2,6 +2,8 @@
 
 Each caller of a kernel reports the multiplications of that call, worked out from its sizes.
 A butterfly, a multiply-add and a product in an extension field each count as one; an inversion counts as one.
+Of a matrix product or an elimination it also gives the least dimension, by which the count can be priced at any
+exponent of matrix multiplication.
 """
 
 from collections import defaultdict
@@ -21,6 +23,8 @@ class Meter:
     def __init__(self, progress: Progress | None = None) -> None:
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.operations: defaultdict[str, int] = defaultdict(int)
+        # For each stage and least dimension k, this counts the operations that were in matrix products.
+        self.products: defaultdict[tuple[str, int], int] = defaultdict(int)
         self._stage = OUTSIDE_STAGES
         self._progress = progress
 
@@ -58,10 +62,19 @@ def measure(progress: Progress | None = None) -> Iterator[Meter]:
         _meter.reset(token)
 
 
-def count(multiplications: int) -> None:
+def count(multiplications: int, least_dimension: int = 1) -> None:
     meter = _meter.get()
     if meter is not None:
         meter.operations[meter._stage] += multiplications
+        if least_dimension > 1:
+            meter.products[meter._stage, least_dimension] += multiplications
+
+
+def absorb(share: Meter) -> None:
+    """Book what another thread counted to the current stage."""
+    count(sum(share.operations.values()) - sum(share.products.values()))
+    for (_, least_dimension), multiplications in share.products.items():
+        count(multiplications, least_dimension)
 
 
 def follower() -> Callable[[int, int], None]:

@@ -306,4 +306,4 @@ def failure_bound(n: int, q: int) -> float:
     >>> failure_bound(10, 1000)
     0.13
     """
-    return bsgs.failure_bound(n, q)
+    return (n * n + 3 * n) / q

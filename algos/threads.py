@@ -49,10 +49,10 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
         return [function(item) for item in items]
     pool, threads = shared
 
-    def run_share(start: int, stop: int) -> tuple[list[Outcome], int]:
+    def run_share(start: int, stop: int) -> tuple[list[Outcome], meter.Meter]:
         with meter.measure() as share:
             outcomes = [function(item) for item in items[start:stop]]
-        return outcomes, sum(share.operations.values())
+        return outcomes, share
 
     own, *others = ranges(len(items), threads)
     futures = [pool.submit(run_share, *bounds) for bounds in others]
@@ -62,15 +62,17 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
     finally:
         _pool.reset(token)
     for future in futures:
-        more, multiplications = future.result()
+        more, share = future.result()
         outcomes += more
-        meter.count(multiplications)
+        meter.absorb(share)
     return outcomes
 
 
-def spread(kernel: Callable[..., None], size: int, multiplications: int, *arguments: Any) -> None:
+def spread(
+    kernel: Callable[..., None], size: int, multiplications: int, *arguments: Any, least_dimension: int = 1
+) -> None:
     """Run `kernel(*arguments, start, stop)` over range(size), and count its multiplications."""
-    meter.count(multiplications)
+    meter.count(multiplications, least_dimension)
     shared = _pool.get()
     if shared is None or multiplications < MIN_SHARED_WORK:
         kernel(*arguments, 0, size)

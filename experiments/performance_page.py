@@ -8,6 +8,7 @@ import jinja2
 import pandas as pd
 
 import harness
+from harness.analysis.noise import noise
 from harness.report import wording
 
 PRIME = 998244353
@@ -25,7 +26,8 @@ def page(results: Path) -> str:
         (row,) = cells[(cells[list(wanted)] == pd.Series(wanted)).all(axis=1)].to_dict("records")
         return dict(row)
 
-    sweeps = pd.concat([harness.best_block_sizes(run) for run in (harness.load(results), trials)])
+    study = harness.load(results)
+    sweeps = pd.concat([harness.best_block_sizes(run) for run in (study, trials)])
     sweeps = sweeps.query("method == 'structured-inverse' and measure == 'time' and n >= 1024 and auto_ratio > 0")
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -40,6 +42,7 @@ def page(results: Path) -> str:
         sweeps=sweeps.sort_values(["family", "alpha", "n"]).to_dict("records"),
         cpu=wording.listing(trials["cpu"].unique()),
         libraries=wording.listing(trials["libraries"].unique()),
+        study_spread=noise(study)["spread"].max(),
         spread=(cells["most"] / cells["least"]).median(),
     )
 

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from harness.analysis.block_size import best_block_sizes, block_size_exponents
     from harness.analysis.claims import claims
     from harness.analysis.crossovers import crossovers
+    from harness.analysis.decay import failure_decay
     from harness.analysis.exponents import exponents, local_slopes
-    from harness.analysis.failures import failure_decay, failure_rates
+    from harness.analysis.failures import failure_rates
     from harness.analysis.timings import compare, fastest_methods, timings
     from harness.errors import HarnessError
     from harness.store.reading import load
@@ -27,7 +28,7 @@ _HOMES = {
     "compare": "analysis.timings",
     "crossovers": "analysis.crossovers",
     "exponents": "analysis.exponents",
-    "failure_decay": "analysis.failures",
+    "failure_decay": "analysis.decay",
     "failure_rates": "analysis.failures",
     "fastest_methods": "analysis.timings",
     "load": "store.reading",

@@ -27,7 +27,7 @@ PUBLIC = {
         **dict.fromkeys(["Matrix", "Result", "InputError", "NotGenericError", "UnsupportedError"]),
     },
     lab: {
-        "run": "matrix target method m seed threads r s invert executor extra_terms bare",
+        "run": "matrix target method m seed threads r s invert executor extra_terms bare certificate",
         "measure": "progress",
         "determinant": "A seed precondition",
         "inverse": "A seed precondition",
@@ -57,7 +57,8 @@ PUBLIC = {
         "local_slopes": "trials variable",
         "compare": "before after",
         **dict.fromkeys(["timings", "fastest_methods", "best_block_sizes", "block_size_exponents"], "trials"),
-        **dict.fromkeys(["failure_rates", "failure_decay", "crossovers", "claims"], "trials"),
+        **dict.fromkeys(["failure_rates", "failure_decay", "claims"], "trials"),
+        "crossovers": "trials variable",
         "HarnessError": None,
     },
 }
@@ -104,9 +105,10 @@ def test_commands(command):
 
 
 def test_words_of_experiment_files():
-    settings = "kind seed repeats max_trials max_failures min_seconds resolution target threads limits"
-    assert " ".join(schema.Experiment.model_fields) == f"{settings} name description grid slurm"
-    assert " ".join(schema.Grid.model_fields) == f"{settings} method pairs family field n alpha m r invert extra_terms"
+    settings = "kind seed repeats max_trials max_failures min_seconds resolution target threads limits precision budget"
+    assert " ".join(schema.Experiment.model_fields) == f"{settings} name description grid slurm controls"
+    axes = "method pairs family field n alpha m r invert extra_terms omega certificate variable"
+    assert " ".join(schema.Grid.model_fields) == f"{settings} {axes}"
     assert " ".join(schema.Limits.model_fields) == "seconds memory"
     assert " ".join(schema.Slurm.model_fields) == "jobs cores memory walltime queue account interface exclusive"
     assert " ".join(lab.METHODS) == (

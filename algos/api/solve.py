@@ -73,6 +73,7 @@ def run(
     executor: Executor | None = None,
     extra_terms: int | None = None,
     bare: bool = False,
+    certificate: bool = True,
 ) -> Result:
     """Compute either polynomial, with the options that experiments need.
 
@@ -100,6 +101,9 @@ def run(
         The number of series terms beyond the paper's. Without it the method decides.
     bare : bool
         Whether to make one attempt and leave a Monte Carlo answer unchecked. The answer may then be wrong.
+    certificate : bool
+        If false, the run is bare and a block method runs as the paper describes it, with only a check that a
+        characteristic polynomial has degree n.
 
     Returns
     -------
@@ -130,14 +134,15 @@ def run(
         raise InputError(f'target must be "charpoly" or "minpoly", not {target!r}')
     chosen, core, n = registry.find(method), matrix._core, matrix.shape[0]
     block = _block_size(matrix, chosen, m)
-    _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None)
+    _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None, certificate=None if certificate else False)
     baby, giant = _steps(n, m, r, s)
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(f"seed must be a non-negative integer or a numpy Generator, not {seed!r}") from None
     extra = None if extra_terms is None else whole_number(extra_terms, "extra_terms", 0, 2 * n + 1024)
-    task = Task(target, rng, block, baby, giant, bool(invert), extra, bare and not chosen.delegates)
+    is_bare = (bare or not certificate) and not chosen.delegates
+    task = Task(target, rng, block, baby, giant, bool(invert), extra, is_bare, bool(certificate))
     with parallel.using(whole_number(threads, "threads", 1, MAX_THREADS)):
         if core is None:
             dense = tuple(other.name for other in chosen.delegates if other.takes_dense)

@@ -89,7 +89,9 @@ class Field(ABC):
     def matmul(self, left: Array, right: Array) -> Array:
         result = self.zeros(len(left), right.shape[1])
         operands = np.ascontiguousarray(left), np.ascontiguousarray(right)
-        threads.spread(arrays.add_product, right.shape[1], left.size * right.shape[1], self.ring, result, *operands)
+        columns = right.shape[1]
+        work, least = left.size * columns, min(*left.shape, columns)
+        threads.spread(arrays.add_product, columns, work, self.ring, result, *operands, least_dimension=least)
         return result
 
     def inner_products(self, left: Array, right: Array) -> Array:
@@ -101,13 +103,14 @@ class Field(ABC):
             return np.stack([self.matmul(x, y.T) for x, y in zip(left, right, strict=True)])
         result = self.zeros(batch, rows, columns)
         operands = np.ascontiguousarray(left), np.ascontiguousarray(right)
-        threads.spread(arrays.add_inner_products, batch, left.size * columns, self.ring, result, *operands)
+        work, least = left.size * columns, min(rows, columns, left.shape[2])
+        threads.spread(arrays.add_inner_products, batch, work, self.ring, result, *operands, least_dimension=least)
         return result
 
     def _eliminate(self, matrix: Array) -> tuple[Array, Array, int]:
         reduced, pivots = matrix.copy(), np.empty(len(matrix), np.int64)
         rank, pivot_product, work = elimination.reduce_rows(self.ring, reduced, pivots)
-        meter.count(work)
+        meter.count(work, rank)
         return reduced[:rank], pivots[:rank], pivot_product
 
     def determinant(self, matrix: Array) -> int:

@@ -127,11 +127,13 @@ class Transform:
         """Return the matrix products over the last two axes, added in place to `onto` if it is given."""
         *batch, rows, inner = left.shape
         columns, matrices = right.shape[-1], prod(batch) * self.points // LANES
-        words = matrices * rows * columns * LANES
+        words, least = matrices * rows * columns * LANES, min(rows, inner, columns)
         result = onto or Spectrum([aligned(words) for _ in self._channels], (*batch, rows, columns))
         for out, x, y, (_, p, p_inverse) in zip(result.values, left.values, right.values, self._arguments, strict=True):
             sizes = rows, inner, columns, onto is not None
-            threads.spread(pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse)
+            threads.spread(
+                pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse, least_dimension=least
+            )
         return result
 
     def _convolution(self, width: int, length: int) -> tuple[int, list[tuple[Any, ...]]]:
@@ -186,7 +188,9 @@ class Transform:
 
             evaluate()
             work = points * sum(k * (2 * (m - k) - 1) + (m - k - 1) + 10 for k in range(m))
-            threads.spread(pointwise.determinants, points // LANES, work, share, spectrum, m, p, p_inverse)
+            threads.spread(
+                pointwise.determinants, points // LANES, work, share, spectrum, m, p, p_inverse, least_dimension=m
+            )
             zeros = (share == 0).nonzero()[0]
             if len(zeros):  # perhaps only a pivot was zero
                 evaluate()

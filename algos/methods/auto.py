@@ -7,7 +7,7 @@ from math import inf
 
 from algos.errors import NotGenericError
 from algos.methods import dense_krylov, tuning, work
-from algos.methods.description import BLOCK_OPTIONS, Method, Needs
+from algos.methods.description import Method, Needs
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
 from algos.structured.detect import Dense
@@ -43,7 +43,7 @@ def choosing_among(methods: Sequence[Method]) -> Method:
         name="auto",
         title="Automatic choice",
         summary="It runs the method that is predicted to be fastest, and after a failure one that needs less.",
-        options=BLOCK_OPTIONS,
+        options=("m", "extra_terms"),
         solve=partial(solve, delegates),
         takes_dense=True,
         logs=1,

@@ -1,6 +1,7 @@
 """The paper's first algorithm (Algorithm 1): block Wiedemann with baby steps and giant steps."""
 
 from dataclasses import replace
+from fractions import Fraction
 from math import ceil, log2, sqrt
 
 import numpy as np
@@ -9,7 +10,7 @@ from algos import meter
 from algos.errors import InputError
 from algos.kernels import Array
 from algos.methods import reconstruction
-from algos.methods.description import BLOCK_OPTIONS, Bound, Method, Needs, for_both_targets
+from algos.methods.description import BLOCK_OPTIONS, Bound, FailureBound, Method, Needs, for_both_targets
 from algos.methods.reconstruction import ProjectedSeries, reconstruct, series_terms
 from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work, products
@@ -89,7 +90,7 @@ def solve(matrix: Structured, task: Task) -> Answer:
     r, s = _steps(matrix, task, m)
     if task.invert:
         with meter.stage("inverse"):
-            matrix = inverse(matrix, task.rng)
+            matrix = inverse(matrix, task.rng, one_attempt=task.bare)
 
     def expand(terms: int) -> ProjectedSeries:
         nonlocal s
@@ -134,8 +135,12 @@ def work(problem: Problem, m: int) -> Work:
     }
 
 
-def failure_bound(n: int, q: int) -> float:
-    return (n * n + 3 * n) / q
+def failure_bounds(n: int, q: int, invert: bool) -> tuple[FailureBound, ...]:
+    """Return the parts of the paper's bound (n^2 + 3n) / q that apply to the run."""
+    projections = FailureBound("projections", Fraction(2 * n, q))
+    return (
+        (FailureBound("inversion", Fraction(n * (n + 1), q), "rank-profile"), projections) if invert else (projections,)
+    )
 
 
 METHOD = Method(
@@ -149,7 +154,7 @@ METHOD = Method(
     stages=stages,
     logs=1,
     block_growth=lambda structure, omega, large_alpha: ((3 - omega) / (5 - omega), 2 / (5 - omega)),
-    failure_bound=failure_bound,
+    failure_bounds=failure_bounds,
     work=work,
     least_block_size=reconstruction.LEAST_RANDOM_BLOCK_SIZE,
     needs=for_both_targets(Needs.FEW_INVARIANT_FACTORS),

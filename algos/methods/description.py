@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work
 
-BLOCK_OPTIONS = ("m", "extra_terms")
+BLOCK_OPTIONS = ("m", "extra_terms", "certificate")
 
 
 class Bound(NamedTuple):
@@ -18,6 +19,15 @@ class Bound(NamedTuple):
     alpha: float = 0
     m: float = 0
     logs: int = 0
+
+
+class FailureBound(NamedTuple):
+    """A bound on the probability that one part of an attempt fails."""
+
+    part: str
+    probability: Fraction
+    # The part fails with this cause. A part with none is blamed for all the causes that no other part has.
+    cause: str | None = None
 
 
 class Needs(IntEnum):
@@ -62,8 +72,8 @@ class Method:
         From a class, that exponent and whether alpha is large, to (a, b) such that the best m is n^a alpha^b.
     leading_stage : str or None
         The stage against which that m balances the others, so that its bound is the bound on the total.
-    failure_bound : callable or None
-        From n and the order of the field to a bound on the probability that one attempt fails.
+    failure_bounds : callable or None
+        From n, the order of the field and the option `invert` to the bound on each random part of one attempt.
     work : callable or None
         From a problem and m to the amounts of work, by stage, that the cost model prices.
     least_block_size : int
@@ -101,7 +111,7 @@ class Method:
     logs: int = 0
     block_growth: Callable[[str, float, bool], tuple[float, float]] | None = None
     leading_stage: str | None = None
-    failure_bound: Callable[[int, int], float] | None = None
+    failure_bounds: Callable[[int, int, bool], tuple[FailureBound, ...]] | None = None
 
     work: Callable[[Problem, int], Work] | None = None
     least_block_size: int = 1

@@ -51,8 +51,12 @@ def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], Projecte
         with meter.stage("basis"):
             denominator = minimal_denominator(field, series.coefficients)
         parameters = {"m": m, "terms": terms}
-        if denominator.is_certified(n):
-            return Answer(_certified_polynomial(field, denominator, task), 0.0, parameters)
+        if task.target == "charpoly" and not task.certificate:
+            if not _has_degree(field, denominator, n):
+                raise NotGenericError(f"with m = {m}, the denominator does not have degree {n}", "low-degree")
+            return Answer(_polynomial(field, denominator, task), 1.0, parameters)
+        if task.certificate and denominator.is_certified(n):
+            return Answer(_polynomial(field, denominator, task), 0.0, parameters)
         if task.target == "minpoly" and (unproved := _unproved_minpoly(matrix, denominator, series, task)):
             return Answer(*unproved, parameters)
         # Retry only if the degree is close to n: more terms cannot recover a large shortfall.
@@ -62,7 +66,12 @@ def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], Projecte
         extra += _RETRY_TERMS
 
 
-def _certified_polynomial(field: Field, denominator: Denominator, task: Task) -> Array:
+def _has_degree(field: Field, denominator: Denominator, n: int) -> bool:
+    """Tell whether the determinant of the recurrence has degree n. Its leading coefficient is det C(0)."""
+    return denominator.degree == n and bool(field.determinant(denominator.matrix[:, :, 0]))
+
+
+def _polynomial(field: Field, denominator: Denominator, task: Task) -> Array:
     if task.target == "minpoly":
         with meter.stage("invariant"):
             return largest_invariant_factor(field, denominator)
@@ -117,7 +126,7 @@ def stages(omega: float) -> dict[str, Bound]:
     """Return the bounds on the stages of `reconstruct`."""
     return {
         "basis": Bound(n=1, m=omega - 1, logs=2),
-        "determinant": Bound(n=1, m=omega - 1, logs=1),
+        "determinant": Bound(n=1, m=omega - 1, logs=2),
         "invariant": Bound(n=1, m=omega - 1, logs=2),
     }
 

@@ -22,6 +22,8 @@ class Task:
     extra_terms: int | None = None
     # A bare run makes one attempt, as the paper does, with no retry and no check of a Monte Carlo answer.
     bare: bool = False
+    # Without the certificate, a bare run of a block method checks only the degree of its answer.
+    certificate: bool = True
     # An unproved answer must be wrong with probability below 2^-error_bits. None admits only proofs.
     error_bits: int | None = 64
 

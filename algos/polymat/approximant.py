@@ -37,7 +37,7 @@ def approximant_basis(
         nonlocal done
         if span <= leaf + _ORDER_UNIT // 5:
             basis, work = elimination.approximant_basis(field.ring, np.ascontiguousarray(series), span, degrees)
-            meter.count(work)
+            meter.count(work, min(width, height - width))
             follow(done := done + span, order)
             return basis[lowest(degrees, rows), :columns] if rows or columns else basis
         unit = min(2 * leaf, _ORDER_UNIT * 2 ** max((span // (2 * _ORDER_UNIT)).bit_length() - 1, 0))

@@ -99,6 +99,14 @@ def _factor(matrix: Structured, rng: np.random.Generator | None) -> _Factored:
     return factored
 
 
+def _factor_once(matrix: Structured, rng: np.random.Generator) -> _Factored:
+    """Precondition once, in the matrix's own field. This is the step whose failure the paper bounds."""
+    factored = _factor_preconditioned(matrix, enlarge(matrix.field, 0), rng)
+    if factored is None:
+        raise NotGenericError("a leading principal minor is zero after preconditioning", "rank-profile")
+    return factored
+
+
 def determinant(matrix: Structured, rng: np.random.Generator | None) -> int:
     """Return the determinant.
 
@@ -110,13 +118,14 @@ def determinant(matrix: Structured, rng: np.random.Generator | None) -> int:
     return int((matrix.field.negate(value) if matrix.n // 2 % 2 else value)[0])
 
 
-def inverse(matrix: Structured, rng: np.random.Generator | None) -> Structured:
+def inverse(matrix: Structured, rng: np.random.Generator | None, *, one_attempt: bool = False) -> Structured:
     """Return the inverse in the same class, from O A^-1 - A^-1 O = -(A^-1 G)(A^-T H)^T and its first column."""
     if isinstance(matrix, HankelLike):
-        reflected = inverse(matrix.reflected, rng)
+        reflected = inverse(matrix.reflected, rng, one_attempt=one_attempt)
         assert isinstance(reflected, ToeplitzLike)
         return HankelLike(reflected.flipped)
-    field, (_, solve, solve_transposed) = matrix.field, _factor(matrix, rng)
+    field = matrix.field
+    _, solve, solve_transposed = _factor_once(matrix, rng) if rng and one_attempt else _factor(matrix, rng)
     if solve is None or solve_transposed is None:
         raise NotGenericError("the matrix is singular", "singular")
     left, right = matrix.commutator

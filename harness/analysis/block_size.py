@@ -5,14 +5,16 @@ import pandas as pd
 
 from algos import theory
 from harness.analysis import regression
-from harness.analysis.exponents import RESOLUTION, TOLERANCE
 from harness.analysis.regression import Interval, Vector
-from harness.analysis.series import MIN_SWEEP, SERIES, Keys, groups, in_sweep_of_m, table, timed, typical, without
+from harness.analysis.series import MIN_SWEEP, SERIES, Keys, groups, in_sweep_of_m, table, timed, without
+from harness.analysis.verdicts import CONSISTENT, INCONSISTENT, TOLERANCE, UNDECIDED, Verdict
 
 _KEYS = [*without(SERIES, "m_rule"), "n"]
 _MEASURES = {"time": "wall_seconds", "operations": "operations"}
 # The parabola takes the block sizes within this factor of the best one measured.
 _REACH = 4.01
+# This is half the gap between the paper's n^(1/3) and a constant m.
+_RESOLUTION = 1 / 6
 
 
 def _vertex(sizes: Vector, logs: Vector) -> Interval:
@@ -28,11 +30,16 @@ def _vertex(sizes: Vector, logs: Vector) -> Interval:
     return vertex._replace(estimate=float(np.clip(vertex.estimate, x[near][0], x[near][-1])))
 
 
+def _best_of(logs: pd.Series, measure: str) -> float:
+    """Return one value for the repeats at one m. For times it is the least, since a busy machine only adds time."""
+    return float(logs.min() if measure == "time" else logs.mean())
+
+
 def _best(group: pd.DataFrame, measure: str) -> Keys | None:
     logs = np.log(group[_MEASURES[measure]].astype(float).where(lambda cost: cost > 0))
     # "paper" changes r too, so only the sweep itself enters the curve.
     swept = group["is_swept"] & logs.notna()
-    curve = logs[swept].groupby(group["m"][swept].astype(int)).agg(typical, measure)
+    curve = logs[swept].groupby(group["m"][swept].astype(int)).agg(_best_of, measure)
     if len(curve) < MIN_SWEEP:
         return None
     row = {
@@ -45,7 +52,7 @@ def _best(group: pd.DataFrame, measure: str) -> Keys | None:
         if (chosen := group["m_rule"] == rule).any():
             row |= {
                 f"{rule}_m": int(group["m"][chosen].iloc[0]),
-                f"{rule}_ratio": np.exp(typical(logs[chosen], measure) - curve.min()),
+                f"{rule}_ratio": np.exp(_best_of(logs[chosen], measure) - curve.min()),
             }
     return row
 
@@ -89,12 +96,15 @@ def best_block_sizes(trials: pd.DataFrame) -> pd.DataFrame:
     return table(rows, [*_KEYS, "structure", "displacement_rank", "measure", *results, "auto_m", "auto_ratio"])
 
 
-def _verdict(predicted: float, slope: Interval, slack: float) -> str:
-    """Return an optimum is no bound, so it can be missed on both sides. `slack` is what a logarithm could add."""
+def _verdict(predicted: float, slope: Interval, slack: float, points: int, last: int) -> Verdict:
+    """Judge an optimum, which is no bound and can be missed on both sides. `slack` is what a logarithm could add."""
     if not slope.low - TOLERANCE - slack <= predicted <= slope.high + TOLERANCE + slack:
-        return "inconsistent"
+        return Verdict(INCONSISTENT, f"The slope {slope} is not {predicted:.2f}.")
     is_near = slope.low - TOLERANCE <= predicted <= slope.high + TOLERANCE
-    return "consistent" if is_near and slope.high - slope.estimate < RESOLUTION else "undecided"
+    if is_near and predicted - _RESOLUTION < slope.low and slope.high < predicted + _RESOLUTION:
+        return Verdict(CONSISTENT, f"The slope {slope} agrees with {predicted:.2f}, and excludes all that is 1/6 away.")
+    remedy = f"Sweeps at {2 * points} sizes, up to {4 * last:,}, could decide it."
+    return Verdict(UNDECIDED, f"The slope {slope} neither pins down {predicted:.2f} nor rules it out. {remedy}")
 
 
 def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
@@ -110,8 +120,8 @@ def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        One row for each series, variable and measure, with the `slope`, its 95% interval, the `predicted` exponent and
-        a `verdict`.
+        One row for each series, variable and measure, with the `slope`, its 95% interval, the `predicted` exponent, a
+        `verdict` and its `reason`.
 
     Examples
     --------
@@ -131,11 +141,12 @@ def block_size_exponents(trials: pd.DataFrame) -> pd.DataFrame:
             predicted = (theory.block_size_exponents(keys["method"], keys["structure"]) or (None, None))[axis]
             # m balances two costs as a cube root, so a logarithm in one moves its slope by this much.
             slack = 1 / (3 * x.mean()) if variable == "n" else 0
+            verdict = None if predicted is None else _verdict(predicted, slope, slack, len(inner), inner[column].max())
             rows.append(
                 keys
                 | {"variable": variable, "first": int(inner[column].min()), "last": int(inner[column].max())}
                 | {"points": len(inner), "left_out": len(group) - len(inner), **slope.columns("slope")}
-                | {"predicted": predicted, "verdict": None if predicted is None else _verdict(predicted, slope, slack)}
+                | {"predicted": predicted, "verdict": verdict and verdict.word, "reason": verdict and verdict.reason}
             )
     results = ["first", "last", "points", "left_out", "slope", "slope_low", "slope_high", "predicted", "verdict"]
-    return table(rows, [*_KEYS, "structure", "measure", "variable", *results])
+    return table(rows, [*_KEYS, "structure", "measure", "variable", *results, "reason"])

@@ -9,17 +9,32 @@ import pandas as pd
 
 from harness.analysis import regression
 from harness.analysis.regression import Interval, Vector, t_quantile
-from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, in_sweep_of_m, table, timed, variant_name
+from harness.analysis.series import (
+    PROBLEM,
+    SETUP,
+    VARIANT,
+    Keys,
+    groups,
+    in_sweep_of_m,
+    table,
+    timed,
+    variant_name,
+    without,
+)
+from harness.errors import HarnessError, unknown
 
-_KEYS = ["kind", *PROBLEM, *SETUP, "first", "second", "first_code", "second_code"]
+_PAIR = ["first", "second", "first_code", "second_code"]
+_KEYS = {"n": ["kind", *PROBLEM, *SETUP, *_PAIR], "alpha": ["kind", *without(PROBLEM, "alpha"), "n", *SETUP, *_PAIR]}
 # Many sizes are tested, so a lead at one of them must be this sure to count.
 _SURE = 0.995
 # The noise of a log ratio, assumed when no size has two pairs.
 _ASSUMED_NOISE = 0.1
 _LINE_POINTS = 4
-_WINDOW = np.log(2.05)
+_WINDOW = np.log(4)
 # No extrapolation goes further than this factor past the range.
 _MAX_REACH = np.log(1000)
+# An extrapolation whose interval is wider than this factor says too little to be shown.
+_MAX_WIDTH = np.log(10)
 
 
 class PairedTimes(NamedTuple):
@@ -64,9 +79,11 @@ def _pairs(trials: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def paired_times(trials: pd.DataFrame) -> Iterator[PairedTimes]:
-    for keys, group in groups(_pairs(trials), _KEYS):
-        by_size = group.groupby("n")
+def paired_times(trials: pd.DataFrame, variable: str = "n") -> Iterator[PairedTimes]:
+    if variable not in _KEYS:
+        raise HarnessError(unknown("variable", variable, _KEYS))
+    for keys, group in groups(_pairs(trials), _KEYS[variable]):
+        by_size = group.groupby(variable)
         counts, variances = by_size["lead"].count().to_numpy(), by_size["lead"].var().fillna(0).to_numpy()
         bounds = np.sign(by_size["bound"].sum().to_numpy())
         weights = np.where(bounds == 0, counts - 1, 0)
@@ -80,24 +97,27 @@ def paired_times(trials: pd.DataFrame) -> Iterator[PairedTimes]:
 
 
 def _crossing(pair: PairedTimes, before: int, after: int, allowed: Vector) -> Interval:
-    """log n, between two sizes with sure and opposite leads. A local line narrows that bracket if it can."""
+    """Locate log n between two sizes with sure and opposite leads. A local fit narrows that bracket if it can."""
     x, leads = np.log(pair.sizes), pair.leads
     changes = [i for i in range(before, after) if leads[i] * leads[i + 1] <= 0]
     i = changes[len(changes) // 2]
     guess = x[i] + (x[i + 1] - x[i]) * abs(leads[i]) / (abs(leads[i]) + abs(leads[i + 1]) or 1)
     near = allowed & (pair.bounds == 0) & (abs(x - guess) <= max(_WINDOW, (x[after] - x[before]) / 2))
     if near.sum() >= _LINE_POINTS:
-        root = regression.fit(x[near], leads[near]).root()
-        if x[before] <= root.estimate <= x[after]:
-            return Interval(root.estimate, max(root.low, x[before]), min(root.high, x[after]))
+        noise = float(np.sqrt((pair.errors[near] ** 2).mean()))
+        return regression.root_of_bent_line(x[near], leads[near], (x[before], x[after]), noise, pair.freedom)
     return Interval(guess, x[before], x[after])
 
 
 def _extrapolation(pair: PairedTimes) -> Keys:
-    """Where the line through the largest sizes meets 1, if it surely heads there."""
+    """Return where the line through the largest sizes meets the ratio 1, if that is known well enough."""
     x, leads = (values[pair.bounds == 0][-_LINE_POINTS:] for values in (np.log(pair.sizes), pair.leads))
     root = regression.fit(x, leads).root() if len(x) == _LINE_POINTS else None
-    if root is None or not np.isfinite(root.high) or not 0 < root.estimate - np.log(pair.sizes[-1]) < _MAX_REACH:
+    if (
+        root is None
+        or not root.high - root.low <= _MAX_WIDTH
+        or not 0 < root.estimate - np.log(pair.sizes[-1]) < _MAX_REACH
+    ):
         return {}
     return root.exp().columns("extrapolated_n")
 
@@ -130,26 +150,57 @@ def _outcomes(pair: PairedTimes) -> Iterator[Keys]:
         yield {"outcome": "crossing", **sides, **crossing.columns("n")}
 
 
-def crossovers(trials: pd.DataFrame) -> pd.DataFrame:
-    """Return one row for each crossing of each pair of methods, with its n and a 95% interval.
+def _named_for(variable: str, column: str) -> str:
+    return "_".join(variable if word == "n" else word for word in column.split("_"))
 
-    A pair with no crossing has one row, whose outcome is "none in this range" or "undecided". Only such a
-    row may have an `extrapolated_n`, and `sure_n_min` and `sure_n_max`: the first and last size at which
-    `faster_below` surely leads. `last_ratio` is the first method's time over the second's at `n_max`.
-    Pairs come from crossover searches, and from timing grids where they share sizes.
+
+def crossovers(trials: pd.DataFrame, variable: str = "n") -> pd.DataFrame:
+    """Find where one method overtakes another.
+
+    Pairs come from crossover searches, and from timing grids where methods share sizes.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+    variable : {"n", "alpha"}
+        The axis along which they are compared. For "alpha", it replaces n in the names of the columns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each crossing of each pair of methods, with its `n` and a 95% interval. A pair with no crossing has
+        one row, whose `outcome` is "none in this range" or "undecided". Only such a row may have an `extrapolated_n`,
+        and `sure_n_min` and `sure_n_max`, the first and last size at which `faster_below` surely leads. `last_ratio` is
+        the first method's time over the second's at `n_max`.
+
+    Raises
+    ------
+    HarnessError
+        If the variable is neither of the two.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> found = crossovers(trials.query("kind == 'crossover' and family == 'toeplitz'"))
+    >>> set(found.query("first == 'flint' and second == 'structured-inverse'")["faster_above"])
+    {'structured-inverse'}
     """
     rows = []
-    for pair in paired_times(trials):
+    for pair in paired_times(trials, variable):
         last = regression.around(pair.leads[-1], pair.errors[-1], pair.freedom).exp()
         last = last._replace(
             low=0.0 if pair.bounds[-1] < 0 else last.low, high=np.inf if pair.bounds[-1] > 0 else last.high
         )
         extent = {"n_min": int(pair.sizes[0]), "n_max": int(pair.sizes[-1]), "sizes": len(pair.sizes)}
         extent |= {"censored": int((pair.bounds != 0).sum())}
-        rows += [pair.keys | extent | last.columns("last_ratio") | outcome for outcome in _outcomes(pair)]
+        for outcome in _outcomes(pair):
+            measured = extent | last.columns("last_ratio") | outcome
+            rows.append(pair.keys | {_named_for(variable, column): value for column, value in measured.items()})
     results = [
         "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
         "last_ratio", "last_ratio_low", "last_ratio_high", "sure_n_min", "sure_n_max",
         "extrapolated_n", "extrapolated_n_low", "extrapolated_n_high",
     ]  # fmt: skip
-    return table(rows, [*_KEYS, *results])
+    return table(rows, [*_KEYS[variable], *(_named_for(variable, column) for column in results)])

@@ -1,185 +1,192 @@
 """Exponents in n, in the displacement rank and in m, beside the paper's."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from algos import theory
-from harness.analysis import regression
-from harness.analysis.regression import Interval, Vector
-from harness.analysis.series import SERIES, Keys, groups, table, timed, typical, without
-from harness.errors import HarnessError, unknown
+from harness.analysis import regression, surfaces
+from harness.analysis.curves import PRICED, SERIES_KEYS, TOTAL, SeriesCurves, pricing_exponent, series_curves
+from harness.analysis.evidence import Control, Finding, judge_series
+from harness.analysis.growth import SPAN
+from harness.analysis.predictions import has_stage_bounds
+from harness.analysis.regression import Interval
+from harness.analysis.series import PROBLEM, SETUP, Keys, table
+from harness.analysis.surfaces import SURFACE_KEYS, Surface
+from harness.analysis.verdicts import MARGIN, MAX_BEND, judge_fall
 from harness.trial import catalogue
 
-# Exponents closer than this are not told apart: lower-order terms move a slope by as much.
-TOLERANCE = 0.05
-# Half the gap between 5/3 and 2, the two exponents that the paper turns on.
-RESOLUTION = 1 / 6
-# Fits take the largest sizes, down to this fraction of the largest, but at least _MIN_POINTS of them.
-SPAN = 32.0
-
-_MIN_POINTS = 5
-_MIN_RANGE = 4
 _MAX_SCATTER = 0.2
-_MAX_BEND = 0.3
-# Below this, resident memory shows the allocator more than the method.
-_MIN_BYTES = 1 << 20
-
-_SERIES_KEYS = {"n": SERIES, "alpha": [*without(SERIES, "alpha"), "n"], "m": [*without(SERIES, "m_rule"), "n"]}
-_TOTALS = {"wall_seconds": "time", "operations": "operations", "peak_bytes": "memory"}
-_STAGES = {"seconds_": "time", "operations_": "operations"}
-
-
-class Curve(NamedTuple):
-    """One cost of one series, against one variable."""
-
-    keys: Keys
-    structure: str | None
-    x: Vector
-    logs: list[Vector]  # of the trials at each x
-    censored: Vector  # whether every trial at each x timed out, so that the cost is only a lower bound
-    left_out: int
-
-    @property
-    def costs(self) -> Vector:
-        return np.array([typical(values, self.keys["measure"]) for values in self.logs])
-
-
-def _costs(trials: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
-    yield from ((column, measure, "total") for column, measure in _TOTALS.items())
-    for prefix, measure in _STAGES.items():
-        for column in trials.columns:
-            if column.startswith(prefix) and column != f"{prefix}other":
-                yield column, measure, column.removeprefix(prefix).replace("_", "-")
-
-
-def _abscissa(group: pd.DataFrame, variable: str) -> Vector:
-    if variable == "alpha":
-        # The true rank, which a trial that timed out has not recorded.
-        ranks = group["displacement_rank"].astype(float).groupby(group["alpha"]).transform("max")
-        return np.asarray(ranks.fillna(group["alpha"]).to_numpy(float))
-    return np.asarray(pd.to_numeric(group["m_rule" if variable == "m" else "n"], errors="coerce").to_numpy(float))
-
-
-def curves(trials: pd.DataFrame, variable: str) -> Iterator[Curve]:
-    if variable not in _SERIES_KEYS:
-        raise HarnessError(unknown("variable", variable, _SERIES_KEYS))
-    ran = timed(trials)
-    varied = ran.groupby(_SERIES_KEYS[variable], dropna=False)[variable.replace("m", "m_rule")].transform("nunique")
-    for keys, group in groups(ran[varied > 1], _SERIES_KEYS[variable]):
-        x, usable, censored = (_abscissa(group, variable), group["usable"].to_numpy(), group["censored"].to_numpy())
-        structure = next(iter(group["structure"].dropna()), None)
-        for column, measure, stage in _costs(group):
-            y = group[column].to_numpy(float, na_value=np.nan)
-            bounded = censored & (column == "wall_seconds")
-            kept = (usable | bounded) & (x > 0) & (y > (_MIN_BYTES if measure == "memory" else 0))
-            points = np.unique(x[kept])
-            at = [kept & (x == point) for point in points]
-            lower_bounds = np.array([bounded[here].all() for here in at], bool)
-            if (~lower_bounds).sum() > 1:
-                named = keys | {"variable": variable, "measure": measure, "stage": stage}
-                logs = [np.log(y[here]) for here in at]
-                yield Curve(named, structure, points, logs, lower_bounds, int((~kept & (x > 0)).sum()))
-
-
-def _prediction(curve: Curve, largest: float, omega: float) -> float | None:
-    keys = curve.keys
-    method, rule, stage = keys["method"], keys.get("m_rule"), keys["stage"]
-    if keys["measure"] == "memory" or curve.structure is None:
-        return None
-    # A stage's bound holds for the paper's choices. The total with better choices is bounded all the same.
-    has_papers_steps = keys["r_rule"] == "paper" or (rule == "paper" and keys["r_rule"] == "auto")
-    if stage != "total" and (rule == "auto" or ("r" in catalogue.describe(method).options and not has_papers_steps)):
-        return None
-    m_exponent = None if rule in (None, "auto", "paper") else float(rule[2:]) if rule.startswith("n^") else 0.0
-    n, alpha = keys.get("n", largest), keys.get("alpha", largest)
-    return theory.exponent(
-        method, curve.structure, keys["variable"], stage=stage, m_exponent=m_exponent, omega=omega,
-        large_alpha=theory.is_large_alpha(curve.structure, n, alpha, omega),
-    )  # fmt: skip
-
-
-def _bend(x: Vector, y: Vector) -> float:
-    """By how much the slope changes across the range, if that is significant."""
-    if len(x) < _MIN_POINTS:
-        return 0.0
-    curvature = regression.fit(x, y, 2).coefficient(2)
-    return float(2 * curvature.estimate * np.ptp(x)) if curvature.low * curvature.high > 0 else 0.0
-
-
-def _verdict(predicted: float, adjusted: Interval, generous: Interval, is_short: bool, bend: float) -> str:
-    """Return the paper's exponents are upper bounds, up to logarithms. `generous` allows for one logarithm more."""
-    if generous.low > predicted + TOLERANCE and bend > -_MAX_BEND:
-        return "inconsistent"
-    # A slope that is still rising may yet pass the bound.
-    if is_short or bend > _MAX_BEND or adjusted.low > predicted + TOLERANCE:
-        return "undecided"
-    is_sharp = adjusted.high - adjusted.estimate <= RESOLUTION and adjusted.high < predicted + 2 * RESOLUTION
-    return "consistent" if is_sharp or adjusted.high <= predicted + TOLERANCE else "undecided"
-
-
-def _fit(curve: Curve, span: float, omega: float) -> Keys:
-    exact = curve.x[~curve.censored]
-    window = curve.x >= min(exact[-1] / span, exact[-_MIN_POINTS:][0])
-    x, y, censored = np.log(curve.x[window]), curve.costs[window], curve.censored[window]
-    in_n = curve.keys["variable"] == "n"
-    has_logs = in_n and curve.keys["measure"] != "memory"
-    power = theory.log_power(curve.keys["method"], curve.keys["stage"]) if has_logs else 0
-    log_log = np.log(np.maximum(x, 0.5)) if in_n else np.zeros_like(x)
-    raw, adjusted, generous = (regression.fit(x, y - k * log_log, 1, censored) for k in (0, power, power + 1))
-    slope, bend = adjusted.coefficient(1), _bend(x[~censored], (y - power * log_log)[~censored])
-    is_short = bool((~censored).sum() < 4 or np.ptp(x[~censored]) < np.log(_MIN_RANGE) - 0.01)
-    predicted = _prediction(curve, exact[-1], omega)
-    return {
-        **curve.keys,
-        "structure": curve.structure,
-        "first": int(curve.x[window][0]),
-        "last": int(exact[-1]),
-        "points": int(window.sum()),
-        "censored": int(censored.sum()),
-        "left_out": curve.left_out,
-        **raw.coefficient(1).columns("slope"),
-        "log_power": power,
-        **slope.columns("adjusted"),
-        "bend": bend,
-        "poor_fit": bool(abs(bend) > _MAX_BEND or adjusted.scatter > _MAX_SCATTER),
-        "short_range": is_short or slope.high - slope.estimate > RESOLUTION,
-        "predicted": predicted,
-        "verdict": None if predicted is None else _verdict(predicted, slope, generous.coefficient(1), is_short, bend),
-    }
-
-
 _NAMES = ["variable", "measure", "stage"]
 _RESULTS = [
     "structure", "first", "last", "points", "censored", "left_out", "slope", "slope_low", "slope_high", "log_power",
     "adjusted", "adjusted_low", "adjusted_high", "bend", "poor_fit", "short_range", "predicted", "verdict",
+    "reason", "rival", "priced_at", "control", "ratio_slope", "ratio_slope_low", "ratio_slope_high",
 ]  # fmt: skip
+
+
+def is_quadratic_baseline(method: str) -> bool:
+    description = catalogue.describe(method)
+    return not description.paper and description.is_counted and theory.exponent(method, "toeplitz-like", "n") == 2
+
+
+def _values(keys: Keys, names: list[str]) -> tuple[object, ...]:
+    return tuple(keys[name] for name in names)
+
+
+def with_evidence(
+    trials: pd.DataFrame, variable: str, omega: float = theory.OMEGA
+) -> Iterator[tuple[SeriesCurves, dict[str, Surface], Control | None]]:
+    """Yield each series with the fits of its sweep in m and with its control, which serve only in n."""
+    everything, swept, controls = list(series_curves(trials, variable, omega)), {}, {}
+    if variable == "n":
+        swept = {_values(sweep.keys, SURFACE_KEYS): sweep.stages for sweep in surfaces.sweeps(trials)}
+        baselines = [
+            (_values(series.keys, [*PROBLEM, *SETUP]), Control(series.keys["method"], series.curves["time", TOTAL]))
+            for series in everything
+            if is_quadratic_baseline(series.keys["method"])
+            and series.keys["m_rule"] in (None, "auto")
+            and ("time", TOTAL) in series.curves
+        ]
+        # The control is the baseline that reaches the largest size, and of those the fastest there.
+        controls = dict(sorted(baselines, key=lambda pair: (pair[1].curve.x[-1], -pair[1].curve.y[-1])))
+    for series in everything:
+        if variable == "n":
+            yield (
+                series,
+                swept.get(_values(series.keys, SURFACE_KEYS), {}),
+                controls.get(_values(series.keys, [*PROBLEM, *SETUP])),
+            )
+        else:
+            yield series, {}, None
+
+
+def _columns(finding: Finding) -> Keys:
+    growth, claim, verdict, control, ratio = finding
+    row = {
+        **{name: getattr(growth, name) for name in ("first", "last", "points", "censored", "bend")},
+        **growth.raw.columns("slope"),
+        **growth.adjusted.columns("adjusted"),
+        "log_power": growth.logs,
+        "poor_fit": bool(abs(growth.bend) > MAX_BEND or growth.scatter > _MAX_SCATTER),
+        "short_range": growth.is_short or growth.adjusted.high - growth.adjusted.estimate > MARGIN,
+    }
+    if claim and verdict:
+        row |= {
+            "predicted": claim.exponent,
+            "rival": float(claim.rival),
+            "verdict": verdict.word,
+            "reason": verdict.reason,
+        }
+    return row | ({"control": control, **ratio.raw.columns("ratio_slope")} if ratio else {})
 
 
 def exponents(
     trials: pd.DataFrame, variable: str = "n", *, span: float = SPAN, omega: float = theory.OMEGA
 ) -> pd.DataFrame:
-    """Return the exponent of each cost of each timing series in "n", "alpha" or "m", with 95% intervals.
+    """Fit the exponent of each cost of each timing series, and judge it against its bound.
 
-    `slope` is the raw log-log slope, and `adjusted` that with log(n)^log_power divided out. `predicted` is
-    the paper's bound at `omega`, and `verdict` is "consistent", "inconsistent" or "undecided".
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+    variable : {"n", "alpha", "m"}
+        The quantity against which costs are fitted. "alpha" is the true displacement rank.
+    span : float
+        A fit takes the sizes down to the largest divided by this.
+    omega : float
+        The exponent of matrix multiplication at which the bounds are taken. Below 3, the measure "priced operations"
+        gives the counts with matrix products priced at it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each series, measure and stage, with 95% intervals. `slope` is the raw log-log slope, and `adjusted`
+        has log(n)^log_power divided out. The `verdict` is "consistent" if the data agree with the bound `predicted` and
+        exclude the exponent `rival`; else it is "inconsistent" or "undecided". `reason` says why.
+
+    Raises
+    ------
+    HarnessError
+        If the variable is none of the three.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> fits = exponents(trials.query("method == 'dense-hessenberg'"))
+    >>> fits.query("measure == 'operations' and stage == 'total'")["slope"].round(1).tolist()
+    [3.0]
     """
-    rows = [_fit(curve, span, omega) for curve in curves(trials, variable)]
-    return table(rows, [*_SERIES_KEYS[variable], *_NAMES, *_RESULTS])
+    rows = []
+    for series, swept, control in with_evidence(trials, variable, omega):
+        for (measure, stage), finding in judge_series(series, swept, control, span, omega).items():
+            names = {"variable": variable, "measure": measure, "stage": stage, "structure": series.structure}
+            priced_at = pricing_exponent(series.keys, omega) if measure == PRICED else None
+            extent = {"left_out": series.curves[measure, stage].left_out, "priced_at": priced_at}
+            rows.append(series.keys | names | extent | _columns(finding))
+    return table(rows, [*SERIES_KEYS[variable], *_NAMES, *_RESULTS])
+
+
+def joint_exponents(trials: pd.DataFrame) -> pd.DataFrame:
+    """Return each stage's exponents in n and m together, and the verdict on the one in m."""
+    rows = []
+    for keys, structure, stages in surfaces.sweeps(trials):
+        bounds = theory.stage_costs(keys["method"], structure) if has_stage_bounds(keys) else {}
+        for stage, surface in stages.items():
+            row = keys | {"stage": stage, "measure": "operations", "first": surface.least_m, "last": surface.most_m}
+            row |= surface.along(1, 0).columns("in_n") | surface.along(0, 1).columns("in_m")
+            if stage in bounds:
+                word, reason = judge_fall(surface.along(0, 1), bounds[stage][2])
+                row |= {"predicted": float(bounds[stage][2]), "verdict": word, "reason": reason}
+            rows.append(row)
+    results = ["in_n", "in_n_low", "in_n_high", "in_m", "in_m_low", "in_m_high", "predicted", "verdict", "reason"]
+    return table(rows, [*SURFACE_KEYS, "measure", "stage", "first", "last", *results])
 
 
 def local_slopes(trials: pd.DataFrame, variable: str = "n") -> pd.DataFrame:
-    """Return the slope of each total cost over each doubling."""
+    """Return the raw slope of each total cost from each size to the one nearest its double.
+
+    A doubling spans one step of the transform lengths.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The trials, as `load` or `run` gives them.
+    variable : {"n", "alpha", "m"}
+        The quantity against which costs are fitted. "alpha" is the true displacement rank.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each pair of sizes, with the `slope` and its 95% interval.
+
+    Raises
+    ------
+    HarnessError
+        If the variable is none of the three.
+
+    Examples
+    --------
+    >>> import harness
+    >>> trials = harness.load("results")
+    >>> slopes = local_slopes(trials.query("method == 'dense-hessenberg' and n >= 256"))
+    >>> set(slopes.query("measure == 'operations'")["slope"].round(1))
+    {3.0}
+    """
     rows = []
-    for curve in (curve for curve in curves(trials, variable) if curve.keys["stage"] == "total"):
-        exact = np.flatnonzero(~curve.censored)
-        for at, i in enumerate(exact[:-1]):
-            j = min(exact[at + 1 :], key=lambda k: abs(np.log2(curve.x[k] / curve.x[i]) - 1))
-            run = np.log(curve.x[j] / curve.x[i])
-            slope = Interval(*(value / run for value in regression.difference(curve.logs[j], curve.logs[i])))
-            rows.append(curve.keys | {"first": int(curve.x[i]), "last": int(curve.x[j]), **slope.columns("slope")})
-            if j == exact[-1]:
-                break
-    return table(rows, [*_SERIES_KEYS[variable], *_NAMES, "first", "last", "slope", "slope_low", "slope_high"])
+    for series in series_curves(trials, variable):
+        for measure, curve in ((measure, curve) for (measure, stage), curve in series.curves.items() if stage == TOTAL):
+            keys, exact = (
+                series.keys | {"variable": variable, "measure": measure, "stage": TOTAL},
+                np.flatnonzero(~curve.censored),
+            )
+            for at, i in enumerate(exact[:-1]):
+                j = min(exact[at + 1 :], key=lambda k: abs(np.log2(curve.x[k] / curve.x[i]) - 1))
+                run = np.log(curve.x[j] / curve.x[i])
+                slope = Interval(*(value / run for value in regression.difference(curve.logs[j], curve.logs[i])))
+                rows.append(keys | {"first": int(curve.x[i]), "last": int(curve.x[j]), **slope.columns("slope")})
+                if j == exact[-1]:
+                    break
+    return table(rows, [*SERIES_KEYS[variable], *_NAMES, "first", "last", "slope", "slope_low", "slope_high"])

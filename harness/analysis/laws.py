@@ -33,7 +33,10 @@ def exact_rate(cell: Keys) -> float | None:
         return 1 / q if catalogue.PROBES[method] else 1 - (1 - 1 / q) * (1 - (q - 1) / q**2) ** (n - 1)
     # A method has a failure bound because it draws two independent, uniform projections.
     is_projection = (
-        catalogue.describe(method).failure_bound and family == "cyclic-shift" and cell["target"] == "minpoly"
+        catalogue.describe(method).failure_bounds
+        and not cell.get("invert")
+        and family == "cyclic-shift"
+        and cell["target"] == "minpoly"
     )
     # With 2n terms the generator is exact, and only the two projections can lose a factor.
     if is_projection and m and (cell["terms"] or 0) > 2 * n:

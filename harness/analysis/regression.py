@@ -10,6 +10,8 @@ from harness.analysis.series import CONFIDENCE
 
 Vector = NDArray[Any]
 
+_ONE_SIDED = 0.84
+
 
 class Interval(NamedTuple):
     estimate: float
@@ -20,6 +22,14 @@ class Interval(NamedTuple):
         return Interval(
             *(float(np.exp(min(value, 700))) if np.isfinite(value) else float(np.exp(value)) for value in self)
         )
+
+    def __str__(self) -> str:
+        return f"{self.estimate:z.2f} ({self.low:z.2f} to {self.high:z.2f})"
+
+    @property
+    def ceiling(self) -> float:
+        """Return the one-sided 95% limit. It lies at most this share of the way to `high`, whatever the freedom."""
+        return self.estimate + _ONE_SIDED * (self.high - self.estimate)
 
     def columns(self, name: str) -> dict[str, float]:
         return {name: self.estimate, f"{name}_low": self.low, f"{name}_high": self.high}
@@ -61,6 +71,15 @@ class Fit(NamedTuple):
     def coefficient(self, degree: int, confidence: float = CONFIDENCE) -> Interval:
         error = np.sqrt(self.covariance[degree, degree])
         return around(self.coefficients[degree], error, self.freedom, confidence)
+
+    def with_fewer_freedoms(self, spent: int) -> "Fit":
+        """Allow for parameters that were fitted to the same data beforehand."""
+        if not spent:
+            return self
+        inflation = self.freedom / (self.freedom - spent)
+        return self._replace(
+            covariance=self.covariance * inflation, freedom=self.freedom - spent, scatter=self.scatter * inflation**0.5
+        )
 
     def root(self, degree: int = 0) -> Interval:
         """Return where the derivative of this order vanishes, if that is a line, with Fieller's interval."""
@@ -124,3 +143,23 @@ def fit(x: Vector, y: Vector, degree: int = 1, censored: Vector | None = None) -
     # The correction that makes this equal least squares when nothing is censored.
     inflation = count / max(freedom, 1)
     return Fit(centre, coefficients, covariance * inflation, freedom, sigma * np.sqrt(inflation))
+
+
+def root_of_bent_line(x: Vector, y: Vector, bracket: tuple[float, float], noise: float, freedom: int) -> Interval:
+    """Locate the root of a line that may bend once, at any place. The interval holds the roots that fit the data.
+
+    `noise` is the standard error of each y, with so many degrees of freedom. Misfit beyond it widens the interval.
+    """
+    roots = np.linspace(*bracket, 201)[:, None, None]
+    knots = np.linspace(x[1], x[-2], 25)[None, :, None]
+    line, hinge = np.broadcast_arrays(x - roots, np.maximum(x - knots, 0) - np.maximum(roots - knots, 0))
+    design = np.stack([line, hinge], axis=-1)
+    gram = design.swapaxes(-1, -2) @ design + 1e-12 * np.eye(2)
+    fitted = design @ np.linalg.solve(gram, (design.swapaxes(-1, -2) @ y)[..., None])
+    bent = ((y - fitted[..., 0]) ** 2).sum(axis=-1).min(axis=1)
+    straight = y @ y - (line[:, 0] @ y) ** 2 / (line[:, 0] ** 2).sum(axis=-1)
+    margin = max(noise**2, bent.min() / max(len(x) - 3, 1)) * t_quantile(freedom) ** 2
+    fitting, step = roots.ravel()[bent <= bent.min() + margin], (bracket[1] - bracket[0]) / 200
+    # The straight line gives the steadier estimate, and is taken unless the data reject it.
+    estimate = roots.ravel()[(straight if straight.min() <= bent.min() + margin else bent).argmin()]
+    return Interval(float(estimate), max(fitting[0] - step, bracket[0]), min(fitting[-1] + step, bracket[1]))

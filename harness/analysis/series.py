@@ -9,10 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from algos import theory
+from harness.trial.spec import Trial
+
 CONFIDENCE = 0.95
 
 PROBLEM = ["family", "field", "alpha", "target"]
-VARIANT = ["method", "m_rule", "r_rule", "invert", "extra_terms"]
+VARIANT = ["method", "m_rule", "r_rule", "invert", "extra_terms", "omega", "certificate"]
 SETUP = ["threads", "environment"]
 SERIES = [*VARIANT, *PROBLEM, *SETUP, "code"]
 # Fewer values of m than this cannot show a minimum, and count as separate variants of the method.
@@ -40,8 +43,14 @@ def table(rows: list[Keys], columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(data)
 
 
+def with_all_options(trials: pd.DataFrame) -> pd.DataFrame:
+    """Give the options that an export from an earlier release lacks their defaults."""
+    return trials.assign(**{key: value for key, value in Trial._field_defaults.items() if key not in trials})
+
+
 def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFrame:
     """Return the trials that ran. `censored` marks a timeout, whose time is set to its limit, a lower bound."""
+    trials = with_all_options(trials)
     ran = trials[trials["kind"].isin(kinds) & (trials["status"] != "skipped") & trials["environment"].notna()]
     censored = (ran["status"] == "timeout") & (ran["cause"] == "run")
     return ran.assign(
@@ -51,11 +60,6 @@ def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFr
         usable=ran["status"] == "ok",
         wall_seconds=ran["wall_seconds"].where(~censored, ran["limit_seconds"]),
     )
-
-
-def typical(logs: Any, measure: str) -> float:
-    """Return one value for the repeats of a cell. For times it is the least, since a busy machine only adds time."""
-    return float(logs.min() if measure == "time" else logs.mean())
 
 
 def stage_columns(frame: pd.DataFrame, prefix: str) -> dict[str, str]:
@@ -90,4 +94,8 @@ def variant_name(keys: Any) -> str:
         details.append("inverted")
     if pd.notna(keys.get("extra_terms")) and keys.get("extra_terms"):
         details.append(f"+{keys['extra_terms']} terms")
+    if pd.notna(keys.get("omega")) and keys["omega"] != theory.OMEGA:
+        details.append(f"ω={keys['omega']:g}")
+    if pd.notna(keys.get("certificate")) and not keys["certificate"]:
+        details.append("no certificate")
     return str(keys["method"]) + (f" ({', '.join(details)})" if details else "")

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
 
-from algos import lab
+from algos import lab, theory
 from harness.errors import unknown
 from harness.experiment import values
 from harness.experiment.values import integer, name, rule, several
 from harness.trial.catalogue import PROBES
-from harness.trial.families import FAMILIES
+from harness.trial.families import FAMILIES, has_fixed_alpha
 from harness.trial.spec import Conditions
 
 MAX_ROWS = 1_000_000
@@ -77,6 +77,8 @@ class _Settings(_Table):
     target: Annotated[tuple[str, ...], Parsed(several(name("target", ("charpoly", "minpoly"))))] = ("charpoly",)
     threads: Annotated[tuple[int, ...], Parsed(several(integer(1, 1024)))] = (1,)
     limits: Limits = Limits()
+    precision: Annotated[float | None, Field(ge=0.001, le=1)] = None
+    budget: Annotated[float, Parsed(values.duration)] = 60.0
 
 
 class Grid(_Settings):
@@ -90,6 +92,14 @@ class Grid(_Settings):
     r: Annotated[tuple[str, ...], Parsed(several(rule(powers=False), ranges=True))] = ("auto",)
     invert: Annotated[tuple[StrictBool, ...], Parsed(several(lambda value: value))] = (False,)
     extra_terms: Annotated[tuple[int | None, ...], Parsed(several(integer(0, 1024)))] = (None,)
+    omega: Annotated[tuple[float, ...], Parsed(several(values.omega))] = (theory.OMEGA,)
+    certificate: Annotated[tuple[StrictBool, ...], Parsed(several(lambda value: value))] = (True,)
+    variable: Annotated[str | None, Parsed(name("variable", ("n", "alpha")))] = None
+
+    @property
+    def searched(self) -> str:
+        """Return the axis along which a crossover is searched."""
+        return self.variable or ("alpha" if len(self.n) == 1 < len(self.alpha) else "n")
 
     @property
     def conditions(self) -> Conditions:
@@ -107,19 +117,27 @@ class Grid(_Settings):
         if self.kind == "crossover":
             methods = 2 * len(self.pairs) or methods * (methods - 1)
         repeats = 1 if self.kind == "failure" else self.repeats
-        return methods * repeats * prod(map(len, (*axes, self.target, self.threads)))
+        return methods * repeats * prod(map(len, (*axes, self.omega, self.certificate, self.target, self.threads)))
 
     def check(self) -> None:
         """Refuse the mistakes that no single key shows."""
         if self.kind == "crossover":
             if bool(self.pairs) == bool(self.method) or len(self.method) == 1:
                 raise ValueError("a crossover search needs either pairs, or a method list of at least two")
-            if len(self.n) < 2:
-                raise ValueError("n: a crossover search needs at least two sizes, the ends of its range")
-        elif self.pairs:
-            raise ValueError('pairs: only for kind = "crossover"')
+            if len(getattr(self, self.searched)) < 2:
+                raise ValueError(
+                    f"{self.searched}: a crossover search needs at least two values, the ends of its range"
+                )
+            if self.searched == "alpha" and (fixed := [name for name in self.family if has_fixed_alpha(name)]):
+                raise ValueError(f"family: {fixed[0]} has no alpha to search in; take a -like family")
+        elif self.pairs or self.variable:
+            raise ValueError(f'{"pairs" if self.pairs else "variable"}: only for kind = "crossover"')
         elif not self.method:
             raise ValueError(f"method: is required. Allowed: {', '.join(lab.METHODS)}, or module:function")
+        if self.omega != (theory.OMEGA,) and "paper" not in self.m:
+            raise ValueError('omega: it chooses the paper\'s m, so it needs m = "paper"')
+        if self.kind != "failure" and False in self.certificate:
+            raise ValueError('certificate: it can be false only for kind = "failure"')
         if self.kind == "failure" and self.max_trials is None:
             raise ValueError("max_trials: a failure study needs it")
         if self.kind != "failure" and (probes := PROBES.keys() & self.methods):
@@ -131,6 +149,7 @@ class Experiment(_Settings):
     description: Annotated[str, Field(max_length=5000)] = ""
     grid: Annotated[tuple[Grid, ...], Field(min_length=1, max_length=1000)]
     slurm: Slurm = Slurm()
+    controls: Annotated[int, Parsed(integer(0, 10_000))] = 0
 
     @property
     def grids(self) -> list[Grid]:

@@ -57,6 +57,12 @@ def field(value: Any) -> int:
     return order
 
 
+def omega(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 2 <= value <= 3:
+        raise ValueError(f"must be an exponent of matrix multiplication, from 2 to 3, not {excerpt(value)}")
+    return float(value)
+
+
 def rule(*, powers: bool) -> Parser:
     """Return the parser of a rule for m or r."""
 

@@ -5,6 +5,7 @@ from functools import cache
 from itertools import combinations, product
 from typing import Any
 
+from algos import theory
 from harness.experiment import user_code
 from harness.experiment.schema import Grid
 from harness.trial import catalogue
@@ -40,11 +41,14 @@ def expand(grid: Grid, sources: user_code.Sources) -> Iterator[TrialGroup]:
             r_rule=trial.r_rule if "r" in method.options else None,
             invert=trial.invert and "invert" in method.options,
             extra_terms=extra_terms if "extra_terms" in method.options else None,
+            omega=trial.omega if m_rule == "paper" else theory.OMEGA,
+            certificate=trial.certificate or "certificate" not in method.options,
         )
 
     axes: dict[str, Any] = {
         "family": grid.family, "field": grid.field, "alpha": grid.alpha, "m_rule": grid.m, "r_rule": grid.r,
         "invert": grid.invert, "extra_terms": grid.extra_terms, "target": grid.target, "threads": grid.threads,
+        "omega": grid.omega, "certificate": grid.certificate,
     }  # fmt: skip
     groups: list[list[tuple[str, str | None]]] = [[(method, None)] for method in grid.method]
     if grid.kind == "crossover":

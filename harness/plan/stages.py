@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from harness.experiment.loading import Loaded
-from harness.plan import Plan, crossover
+from harness.plan import Plan, crossover, precision
 from harness.plan.failure import FailurePlan
 from harness.plan.grid import expand
 from harness.plan.ledger import Ledger
-from harness.plan.timing import TimingPlan
 
 
 def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
@@ -21,8 +20,8 @@ def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
         for kind in ("timing", "crossover", "failure")
     )
     if timed:
-        requests = ((series, grid.conditions, grid.n, grid.repeats) for series, grid in timed)
-        yield TimingPlan("timing trials", requests, ledger, experiment.seed)
+        cells = [precision.Cell(series, grid, n) for series, grid in timed for n in grid.n]
+        yield from precision.rounds("timing trials", cells, ledger, experiment.seed)
     if searched:
         yield from crossover.rounds(searched, ledger, experiment.seed)
     if counted:

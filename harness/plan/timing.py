@@ -1,13 +1,14 @@
 """The order of timing trials.
 
-It is random, with two exceptions. Under a limit, each series takes its sizes in increasing order, so that those past
+It is random, with three exceptions. The methods that have the same problem and size follow each other, so that they
+meet the machine in the same state. Under a limit, each series takes its sizes in increasing order, so that those past
 the limit are never started; the first trial of each size goes ahead. And a trial that is long against all the
 work that is left goes ahead, so that no worker finishes alone.
 """
 
 import random
 from bisect import bisect_left, insort
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from math import inf, log
 from time import monotonic
@@ -50,6 +51,14 @@ class _Progress:
             # The least time is kept, since a first trial also pays for starting the child and loading kernels.
             self._seconds[n] = min(seconds * len(self.series), self._seconds.get(n, inf))
 
+    @property
+    def problem(self) -> tuple[object, ...]:
+        trial = self.series[0]
+        return trial.seed, trial.family, trial.field, trial.alpha, trial.target
+
+    def is_open(self, n: int) -> bool:
+        return not self.held_sizes or n < self.held_sizes[0]
+
     def has_result(self, n: int) -> bool:
         return n in self._seconds
 
@@ -77,6 +86,9 @@ class TimingPlan:
         self._open: list[_Cell] = []
         self._first_of_size: list[_Cell] = []
         self._long: list[_Cell] = []
+        # This holds the other methods on the matrix whose trial has just been handed out.
+        self._neighbours: list[_Cell] = []
+        self._by_problem: defaultdict[tuple[object, ...], list[_Progress]] = defaultdict(list)
         self._next_review = 0.0
         self._rows: list[Row] = []
         seen: set[Trial] = set()
@@ -86,6 +98,7 @@ class TimingPlan:
                 self._add(progress, n, repeats, seen)
         for progress in self._progress.values():
             progress.held_sizes.extend(sorted(n for n, units in progress.pending.items() if units))
+            self._by_problem[progress.problem].append(progress)
             self._advance(progress)
 
     def _add(self, progress: _Progress, n: int, repeats: int, seen: set[Trial]) -> None:
@@ -132,7 +145,7 @@ class TimingPlan:
             for n, units in progress.pending.items():
                 seconds = progress.seconds(n) or _GUESSED_SECONDS_PER_ENTRY * n * n
                 work += seconds * len(units)
-                if units and seconds > _JOB_SECONDS and (not progress.held_sizes or n < progress.held_sizes[0]):
+                if units and seconds > _JOB_SECONDS and progress.is_open(n):
                     cells.append((seconds, progress, n))
         cells.sort(key=lambda cell: cell[0])
         self._long = [
@@ -145,7 +158,7 @@ class TimingPlan:
 
     def _peek(self) -> list[_Cell] | None:
         """Return the list whose last entry goes next."""
-        for cells in (self._first_of_size, self._long, self._open):
+        for cells in (self._first_of_size, self._neighbours, self._long, self._open):
             while cells:
                 if cells is not self._long:
                     pick = self._random.randrange(len(cells))
@@ -167,6 +180,9 @@ class TimingPlan:
             if trials and (total + seconds > _JOB_SECONDS or progress.conditions != conditions):
                 break
             cells.pop()
+            if cells is self._open or cells is self._long:
+                others = self._by_problem[progress.problem]
+                self._neighbours += [(other, n) for other in others if other is not progress and other.is_open(n)]
             unit = progress.pending[n].pop()
             self._owners.update(dict.fromkeys(unit, progress))
             trials += unit

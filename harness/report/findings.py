@@ -6,14 +6,13 @@ from math import inf
 import pandas as pd
 
 from algos import theory
-from harness.analysis.claims import TELLING_FAILURES
 from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, without
 from harness.report.analyses import Analyses
 from harness.report.wording import count, field, interval, listing, number, variant_name
 from harness.trial.catalogue import describe, is_the_papers
 from harness.trial.spec import FAULT_STATUSES, LIMIT_STATUSES
 
-_MAX_SENTENCES = 24
+_MAX_SENTENCES = 32
 _LARGE_FIELD = 10**6
 
 
@@ -66,20 +65,46 @@ def _growth(results: Analyses, variable: str) -> Iterator[str]:
 
     for rows in sorted(series, key=interest):
         first = rows[0]
-        slopes = listing(f"{interval(row, 'adjusted', 2)} in {row['measure']}" for row in rows)
-        logs = " with the log factor divided out" if first["log_power"] else ""
+        slopes = listing(f"{interval(row, 'slope', 2)} in {row['measure']}" for row in rows)
         sentence = (
-            f"{variant_name(first)} on {results.names.problem(first)} has the exponent {slopes}{logs}, "
+            f"{results.names.series(first)} has the raw slope {slopes}, "
             f"for {symbol} from {count(first['first'])} to {count(first['last'])}."
         )
-        if pd.notna(first["predicted"]):
-            verdicts = {row["verdict"] for row in rows}
-            verdict = (
-                verdicts.pop()
-                if len(verdicts) == 1
-                else listing(f"{row['verdict']} in {row['measure']}" for row in rows)
-            )
-            sentence += f" The bound is {number(first['predicted'], 2)}: {verdict}."
+        if first["log_power"]:
+            sentence += f" With logarithms divided out: {listing(number(row['adjusted'], 2) for row in rows)}."
+        if judged := [row for row in rows if pd.notna(row["predicted"])]:
+            verdicts = (f"{row['verdict']} with {number(row['predicted'], 2)} in {_measure(row)}" for row in judged)
+            sentence += f" It is {listing(verdicts)}."
+        yield sentence
+
+
+def _measure(row: Keys) -> str:
+    is_priced = pd.notna(row["priced_at"])
+    return f"operations at ω = {row['priced_at']:g} (counted, not timed)" if is_priced else str(row["measure"])
+
+
+def _stages(results: Analyses) -> Iterator[str]:
+    """Report every stage that breaks its bound, in one sentence for each method, stage, variable and measure."""
+    joint = results.joint_exponents.assign(variable="m, fitted together with n", slope=results.joint_exponents["in_m"])
+    for fits in (results.exponents["n"], results.exponents["alpha"], joint, results.exponents["m"]):
+        judged = fits[(fits["stage"] != "total") & fits["verdict"].notna()]
+        for keys, rows in groups(judged, ["method", "stage", "variable", "measure"]):
+            if len(broken := rows[rows["verdict"] == "inconsistent"]):
+                worst = max(broken.to_dict("records"), key=lambda row: row["slope"] - row["predicted"])
+                yield (
+                    f"The stage {keys['stage']} of {keys['method']} breaks its bound in "
+                    f"{keys['variable'].replace('alpha', 'α')}, in {keys['measure']}, in {len(broken)} of {len(rows)} "
+                    f"series. The worst slope is {number(worst['slope'], 2)} against {number(worst['predicted'], 2)}."
+                )
+
+
+def _noise(results: Analyses) -> Iterator[str]:
+    for row in results.noise[results.noise["cells"].astype(float) > 0].to_dict("records"):
+        where = f"In environment {row['environment']}, the" if results.names.tells_environments else "The"
+        sentence = f"{where} slowest repeat of the median cell took {row['spread']:.2f} times as long as its fastest."
+        if pd.notna(row["drift"]):
+            state = "DRIFT: the" if row["has_drifted"] else "The"
+            sentence += f" {state} time of the reference kernel changed by a factor {row['drift']:.2f} during the run."
         yield sentence
 
 
@@ -110,7 +135,7 @@ def _overtaking(row: Keys) -> str:
     if row["outcome"] == "undecided":
         return f"{sure}, and the rest {extent} is undecided"
     far = (
-        f" (extrapolated, they would cross at n = {count(row['extrapolated_n'])})"
+        f" (extrapolated, they would cross at n = {interval(row, 'extrapolated_n', 0)})"
         if pd.notna(row["extrapolated_n"])
         else ""
     )
@@ -130,6 +155,11 @@ def _crossovers(results: Analyses) -> Iterator[str]:
             for row in sorted(rows.to_dict("records"), key=lambda row: row["field"] != results.names.usual_field)[:8]
         )
         yield f"{pair['first']} against {pair['second']}. {' '.join(cases)}"
+    ranks = results.crossovers_in_alpha
+    for row in ranks[(ranks["kind"] == "crossover") & (ranks["outcome"] == "crossing")].to_dict("records"):
+        place = f"from α = {interval(row, 'alpha', 1)}"
+        problem = results.names.problem(row, ranks=False)
+        yield f"On {problem}, {row['faster_above']} beats {row['faster_below']} {place}."
 
 
 def _winners(results: Analyses) -> Iterator[str]:
@@ -158,7 +188,7 @@ def _winners(results: Analyses) -> Iterator[str]:
 def _failures(results: Analyses) -> Iterator[str]:
     rates = results.failure_rates
     rates = rates[(rates["draws"].astype(float) > 0) & rates["exact"].isna()]
-    for keys, cells in groups(rates, ["target", "method"]):
+    for keys, cells in groups(rates, ["target", "method", "certificate"]):
         draws, detected, wrong = (int(cells[column].sum()) for column in ("draws", "detected", "wrong"))
         silent = (
             f"{wrong:,} gave a wrong answer, {int(cells['wrong_certified'].sum()):,} of them with a certificate"
@@ -166,7 +196,7 @@ def _failures(results: Analyses) -> Iterator[str]:
             else "none gave a wrong answer"
         )
         yield (
-            f"Of {draws:,} bare runs of {keys['method']} for the {keys['target']}, {detected:,} failed "
+            f"Of {draws:,} bare runs of {variant_name(keys)} for the {keys['target']}, {detected:,} failed "
             f"and said so, and {silent}."
         )
     decays = results.failure_decay[results.failure_decay["points"].astype(float) > 2]
@@ -180,15 +210,16 @@ def _failures(results: Analyses) -> Iterator[str]:
                 f"{interval(start, 'rate')} over "
                 f"{field(start['field'])}. The rate falls as q^-b, with b = {interval(row, 'decay', 2)}."
             )
-    if len(bounded := rates[rates["bound"].notna()]):
-        vacuous = int(bounded["bound_is_vacuous"].astype(bool).sum())
-        yield f"The paper's failure bound is vacuous in {vacuous} of the {len(bounded)} cells that it is about."
-        telling = bounded[(bounded["bound"] < 1) & (bounded["bound"] * bounded["draws"] > TELLING_FAILURES)]
-        if len(slack := telling["bound"] / telling["rate_high"]):
-            yield (
-                f"In the {len(slack)} others with enough draws to test it, it is from {number(slack.min())} to "
-                f"{number(slack.max())} times the upper limit of the rate."
-            )
+    for keys, cells in groups(results.failure_bounds, ["method", "invert", "part"]):
+        holding = cells[cells["bound"] < 1]
+        sentence = (
+            f"For {variant_name(keys)}, the bound on the {keys['part']} is vacuous in {len(cells) - len(holding)} of "
+            f"{len(cells)} cells."
+        )
+        if len(seen := holding[holding["failures"] > 0]["looseness"]):
+            ends = " to ".join(dict.fromkeys(map(number, (seen.min(), seen.max()))))
+            sentence += f" In the {len(seen)} others where failures were seen, it is {ends} times the rate."
+        yield sentence
 
 
 def _genericity(results: Analyses) -> Iterator[str]:
@@ -205,6 +236,10 @@ def _genericity(results: Analyses) -> Iterator[str]:
 
 
 def _calibration(results: Analyses) -> Iterator[str]:
+    false = results.controls[~results.controls["is_true"].astype(bool)]
+    for keys, cases in groups(false, ["source"]):
+        passed, series = cases["passed"].sum(), cases["series"].sum()
+        yield f"Of {series:,} false claims built from {keys['source']}, the judge passed {passed:,}."
     known = results.failure_rates[results.failure_rates["exact"].notna()]
     if len(known):
         covered = int(((known["rate_low"] <= known["exact"]) & (known["exact"] <= known["rate_high"])).sum())
@@ -219,8 +254,10 @@ def _calibration(results: Analyses) -> Iterator[str]:
 def findings(results: Analyses) -> dict[str, list[str]]:
     topics = {
         "Checks": _integrity(results),
+        "Noise": _noise(results),
         "Growth in n": _growth(results, "n"),
         "Growth in α": _growth(results, "alpha"),
+        "Stages that break their bounds": _stages(results),
         "Block size": _block_sizes(results),
         "Crossovers": _crossovers(results),
         "The fastest method": _winners(results),

@@ -25,10 +25,17 @@ def sections(results: Analyses) -> list[Section]:
         Section(
             "The paper's claims",
             "The code multiplies matrices classically, so the paper's bounds are taken at ω = 3. Its costs are upper "
-            "bounds up to logarithms: a lower exponent is consistent with them. Undecided means that the range "
-            "cannot tell.",
+            "bounds up to logarithms. Consistent means that the data agree with the bound and exclude the next whole "
+            "power. An undecided verdict says what could decide it.",
             [],
             [tables.claims(results)],
+        ),
+        Section(
+            "Controls of the judge",
+            "A false claim should pass at most 5% of the time, and a true one at least 80% at the study's noise. "
+            "Time is judged with the operations and a quadratic control beside it, and also alone.",
+            [],
+            [tables.controls(results)],
         ),
         Section(
             "Growth in n",
@@ -47,18 +54,27 @@ def sections(results: Analyses) -> list[Section]:
             [figures.scaling(results, "alpha", cost) for cost in ("seconds", "operations")],
             growth("alpha"),
         ),
-        Section("Block size", "", [figures.block_sizes(results)], [tables.best_block_sizes(results), growth("m")[1]]),
+        Section(
+            "Block size",
+            "",
+            [figures.block_sizes(results)],
+            [tables.best_block_sizes(results), tables.joint_exponents(results), growth("m")[1]],
+        ),
         Section(
             "Crossovers",
             "An extrapolated n continues the line through the four largest sizes. It was not measured.",
             [figures.crossovers(results), figures.fastest_map(results)],
-            [tables.crossovers(results, kind) for kind in ("crossover", "timing")],
+            [
+                tables.crossovers(results, kind, variable)
+                for variable in ("n", "alpha")
+                for kind in ("crossover", "timing")
+            ],
         ),
         Section(
             "Failures",
             "A bare run makes one attempt, and leaves a Monte Carlo answer unchecked. Users' calls retry and check.",
             [figures.failure_rates(results)],
-            [tables.failure_rates(results), tables.failure_decay(results)],
+            [tables.failure_bounds(results), tables.failure_rates(results), tables.failure_decay(results)],
         ),
         Section(
             "The trials", "", [], [tables.methods(results), tables.environments(results), tables.unfinished(results)]

@@ -52,7 +52,9 @@ def write(folder: Path, trials: pd.DataFrame, figure_format: str = "svg") -> tup
 
     A published study also gets a README.
     """
-    results, manifest = Analyses(trials), layout.read_manifest(folder)
+    manifest = layout.read_manifest(folder)
+    draws = max((record["settings"].get("controls", 0) for record in manifest["experiments"].values()), default=0)
+    results = Analyses(trials, draws)
     sections, found = outline.sections(results), findings(results)
     images = {plot.name: plot.render(sorted({"svg", figure_format})) for section in sections for plot in section.plots}
     files = {f"figures/{name}.{kind}": data for name, rendered in images.items() for kind, data in rendered.items()}

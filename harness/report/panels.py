@@ -13,7 +13,7 @@ from harness.analysis.series import VARIANT, Keys, groups, stage_columns
 from harness.report.drawing import MAX_LINES, Styles, band, log_scales
 from harness.report.wording import count, variant_name
 
-FAILURE_LINE = ["n", "m_rule", "extra_terms"]
+FAILURE_LINE = ["n", "m_rule", "extra_terms", "certificate"]
 _MAX_BARS = 7
 
 

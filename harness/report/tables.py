@@ -47,7 +47,7 @@ def claims(results: Analyses) -> Table:
 
     return _table(
         "claims",
-        "The paper's claims at ω = 3",
+        "The paper's claims",
         results.claims,
         {
             "claim": lambda row: row["claim"].replace("alpha", "α"),
@@ -56,7 +56,9 @@ def claims(results: Analyses) -> Table:
             "range": _extent,
             "paper": lambda row: number(row["predicted"], None if row["measure"] == "failures" else 2),
             "measured (95% interval)": measured,
+            "raw slope": lambda row: interval(row, "raw", 2),
             "verdict": itemgetter("verdict"),
+            "reason": itemgetter("reason"),
         },
     )
 
@@ -90,7 +92,53 @@ def exponents(results: Analyses, variable: str, *, by_stage: bool) -> Table:
             "bound": lambda row: number(row["predicted"], 2),
             "verdict": itemgetter("verdict"),
             "flags": _flags,
+            # For stages, the reasons would make the page too long. The CSV file has them.
+            "reason": lambda row: "" if by_stage and row["verdict"] != "inconsistent" else row["reason"],
         },
+    )
+
+
+def joint_exponents(results: Analyses) -> Table:
+    columns: Columns = {
+        **_subject(results),
+        "stage": itemgetter("stage"),
+        "range of m": _extent,
+        "in n, logs divided out": lambda row: interval(row, "in_n", 2),
+        "in m": lambda row: interval(row, "in_m", 2),
+        "bound in m": lambda row: number(row["predicted"], 2),
+        "verdict": itemgetter("verdict"),
+    }
+    return _table("joint-exponents", "Operations by stage, in n and m together", results.joint_exponents, columns)
+
+
+def controls(results: Analyses) -> Table:
+    """Show one row for each control, with a column for each measure and scatter."""
+    cases: dict[str, Keys] = {}
+    for row in results.controls.to_dict("records"):
+        head = row["measure"] if pd.isna(row["scatter"]) else f"{row['measure']}, scatter {row['scatter']:g}"
+        cell = f"{row['rate']:.0%}" if pd.notna(row["scatter"]) else f"{row['passed']} of {row['series']}"
+        case = {"control": row["control"], "from": row["source"], "the claim is": str(row["is_true"]).lower()}
+        cases.setdefault(row["control"], case)[head] = cell
+    frame = pd.DataFrame(list(cases.values()))
+    heads = [*frame.columns[:3], *sorted(frame.columns[3:], key=lambda head: ("alone" in head, head))]
+    columns: Columns = {head: itemgetter(head) for head in heads}
+    return _table("controls", "How often each control is called consistent with n^(5/3)", frame, columns)
+
+
+def failure_bounds(results: Analyses) -> Table:
+    bounds = results.failure_bounds
+    columns: Columns = {
+        **_subject(results),
+        "part": itemgetter("part"),
+        "draws": lambda row: count(row["draws"]),
+        "failures": lambda row: count(row["failures"]),
+        "bound": lambda row: number(row["bound"]),
+        "bound / rate": lambda row: (
+            interval(row, "looseness") if row["failures"] else f"≥ {number(row['looseness_low'])}"
+        ),
+    }
+    return _table(
+        "failure-bounds", "The failure bound, part by part", bounds[bounds["bound"].astype(float) < 1], columns
     )
 
 
@@ -142,24 +190,27 @@ def best_block_sizes(results: Analyses) -> Table:
     )
 
 
-def crossovers(results: Analyses, kind: str) -> Table:
-    def outcome(row: Keys) -> str:
-        return f"n = {interval(row, 'n', 0)}" if row["outcome"] == "crossing" else str(row["outcome"])
+def crossovers(results: Analyses, kind: str, variable: str = "n") -> Table:
+    found = results.crossovers if variable == "n" else results.crossovers_in_alpha
+    symbol, name = variable.replace("alpha", "α"), "crossovers" if variable == "n" else "crossovers-in-alpha"
 
-    title = "Crossovers, by search" if kind == "crossover" else "Crossovers in the timing grids"
+    def outcome(row: Keys) -> str:
+        place = interval(row, variable, 0 if variable == "n" else 1)
+        return f"{symbol} = {place}" if row["outcome"] == "crossing" else str(row["outcome"])
+
     return _table(
-        "crossovers-in-grids" if kind == "timing" else "crossovers",
-        title,
-        results.crossovers[results.crossovers["kind"] == kind],
+        f"{name}-in-grids" if kind == "timing" else name,
+        f"Crossovers in {symbol}, " + ("by search" if kind == "crossover" else "in the timing grids"),
+        found[found["kind"] == kind],
         {
             "first": itemgetter("first"),
             "second": itemgetter("second"),
-            "problem": lambda row: results.names.problem(row, sizes=False),
-            "range": lambda row: f"{count(row['n_min'])} to {count(row['n_max'])}",
+            "problem": lambda row: results.names.problem(row, sizes=variable != "n", ranks=variable == "n"),
+            "range": lambda row: f"{count(row[f'{variable}_min'])} to {count(row[f'{variable}_max'])}",
             "crossover (95% interval)": outcome,
             "faster at the top": itemgetter("faster_above"),
             "first / second at the top": lambda row: interval(row, "last_ratio"),
-            "extrapolated n": lambda row: interval(row, "extrapolated_n", 0),
+            f"extrapolated {symbol}": lambda row: interval(row, f"extrapolated_{variable}", 0),
         },
     )
 

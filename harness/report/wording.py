@@ -78,12 +78,12 @@ class Names:
     def series(self, row: Keys) -> str:
         return f"{variant_name(row)} on {self.problem(row)}"
 
-    def problem(self, row: Keys, *, sizes: bool = True) -> str:
+    def problem(self, row: Keys, *, sizes: bool = True, ranks: bool = True) -> str:
         def has(key: str) -> bool:
             return key in row and pd.notna(row[key])
 
         parts = [row["family"]] if has("family") else []
-        if has("alpha") and (not parts or parts[0].endswith("-like") or ":" in parts[0]):
+        if ranks and has("alpha") and (not parts or parts[0].endswith("-like") or ":" in parts[0]):
             parts.append(f"α={row['alpha']}")
         if has("field") and row["field"] != self.usual_field:
             parts.append(field(row["field"]))

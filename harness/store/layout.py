@@ -11,7 +11,7 @@ import pyarrow as pa
 from harness.errors import HarnessError
 from harness.store import columns
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSION_KEY = b"charlab.format"
 MANIFEST, PARTS, DAMAGED, LOCK = "charlab.json", "trials", "damaged", ".lock"
 
@@ -53,4 +53,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
-    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1).encode() + b"\n")
+    write_atomically(
+        folder / MANIFEST, json.dumps(manifest | {"format_version": FORMAT_VERSION}, indent=1).encode() + b"\n"
+    )

@@ -21,7 +21,9 @@ def _draw(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> tuple
             return None if methods.inverts(trial, matrix, seed) else "wrong-certified", {}
         outcome = methods.solve(trial, matrix, m, seed)
     except algos.NotGenericError as error:
-        return error.cause, {}
+        # The paper takes an invertible matrix, so a singular one is no failure of the inversion.
+        is_singular = trial.invert and methods.reference(trial, matrix)[0] == 0
+        return "singular" if is_singular else error.cause, {}
     if methods.coefficients(trial, outcome) == methods.reference(trial, matrix):
         return None, outcome.parameters
     return "wrong-certified" if outcome.certified else "wrong-unchecked", outcome.parameters
@@ -39,7 +41,7 @@ def count(trial: Trial, draws: int, watch: Watch) -> Row:
         if perf_counter() - renewed > _RENEWAL_SECONDS:
             watch.enter("run", slack=_RENEWAL_SECONDS)
             renewed = perf_counter()
-        cause, used = _draw(trial, matrix, m, int(rng.integers(2**63)))
+        cause, used = _draw(trial, matrix, methods.block_size_for(trial, matrix), int(rng.integers(2**63)))
         parameters |= used
         if cause:
             failures.append((index, cause))

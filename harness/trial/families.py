@@ -128,6 +128,10 @@ FAMILIES = {
 }
 
 
+def has_fixed_alpha(name: str) -> bool:
+    return name in FAMILIES and FAMILIES[name].alpha is not None
+
+
 def block_size(trial: Trial) -> int | None:
     """Return the m that the matrix is built for, if it depends on one. The method then gets the same."""
     family = FAMILIES.get(trial.family)

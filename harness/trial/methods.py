@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import algos
-from algos import Matrix, lab
+from algos import Matrix, lab, theory
 from harness.trial import catalogue, families, plugins
 from harness.trial.row import Row
 from harness.trial.spec import Trial
@@ -36,6 +36,14 @@ def block_size(trial: Trial) -> int | str | None:
     return m or ("paper" if trial.m_rule == "paper" else None)
 
 
+def block_size_for(trial: Trial, matrix: Matrix) -> int | str | None:
+    """Return the m to pass to the method. The library knows the paper's m only at omega = 3, so others are set here."""
+    if trial.omega == theory.OMEGA:
+        return block_size(trial)
+    m = theory.block_size(trial.method, matrix.structure, trial.n, max(matrix.displacement_rank, 1), trial.omega)
+    return block_size(trial._replace(m_rule=str(m)))
+
+
 def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outcome:
     if plugins.is_plugin(trial.method):
         returned = plugins.load(trial.method).call(
@@ -53,10 +61,11 @@ def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outco
             m if "m" in catalogue.describe(trial.method).options else None,
             seed,
             trial.threads,
-            r=steps,
+            r="paper" if steps == "auto" and trial.m_rule == "paper" else steps,
             invert=trial.invert,
             extra_terms=trial.extra_terms,
             bare=trial.kind == "failure",
+            certificate=trial.certificate,
         )
     return Outcome(result.coefficients, result.certified, result.parameters, result.route)
 

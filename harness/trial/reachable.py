@@ -15,7 +15,7 @@ _PACKAGES = ("algos", "harness")
 # A trial takes one method from this table, and the caller names that one itself.
 _NOT_FOLLOWED = ("algos.methods.registry", "METHODS")
 # These arguments of a `Method` say what it is and what it should cost. They cannot change a measurement.
-_DESCRIPTIVE = {"title", "summary", "paper", "stages", "logs", "leading_stage", "failure_bound", "oracle_limit"}
+_DESCRIPTIVE = {"title", "summary", "paper", "stages", "logs", "leading_stage", "failure_bounds", "oracle_limit"}
 # This name holds the statements of a module that define nothing, which count with any of its definitions.
 _LOOSE = ""
 

@@ -43,6 +43,8 @@ class Row:
     loops: int | None = None
     stage_seconds: dict[str, float] | None = field(default=None, metadata={"prefix": "seconds_"})
     stage_operations: dict[str, int] | None = field(default=None, metadata={"prefix": "operations_"})
+    # This is JSON: for each stage, the operations in matrix products, by the least dimension of the product.
+    products: str | None = None
 
     # A batch of a failure study.
     draws: int | None = None
@@ -64,6 +66,7 @@ class Row:
     cpu: str | None = None
     libraries: str | None = None
     neighbours: int | None = None
+    reference_seconds: float | None = None
     finished_at: datetime | None = None
     serial: int = 0
 

@@ -40,6 +40,9 @@ class Trial(NamedTuple):
     threads: int = 1
     # In a crossover search, this method runs next to this one.
     rival: str | None = None
+    # The rule "paper" takes the paper's m for this exponent of matrix multiplication.
+    omega: float = 3.0
+    certificate: bool = True
 
     @staticmethod
     def of(row: Mapping[str, Any]) -> "Trial":

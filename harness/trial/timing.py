@@ -1,5 +1,6 @@
 """A timing trial: one method on one matrix, with its time, operations and memory."""
 
+import json
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 import algos
 from algos import Matrix, lab
-from harness.trial import catalogue, families, memory, methods, plugins, provenance
+from harness.trial import catalogue, families, memory, methods, plugins, provenance, reference
 from harness.trial.row import Row
 from harness.trial.spec import Conditions, Trial, digest
 from harness.trial.watch import Watch
@@ -29,6 +30,7 @@ class _Run(NamedTuple):
     cpu: float
     seconds: dict[str, float]
     operations: dict[str, int]
+    products: dict[tuple[str, int], int]
 
 
 def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
@@ -46,7 +48,7 @@ def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
     for stage in catalogue.describe(trial.method).untimed_stages:
         untimed += meter.seconds.pop(stage, 0.0)
         meter.operations.pop(stage, None)
-    return _Run(outcome, wall - untimed, max(cpu - untimed, 0.0), meter.seconds, meter.operations)
+    return _Run(outcome, wall - untimed, max(cpu - untimed, 0.0), meter.seconds, meter.operations, meter.products)
 
 
 def _load_kernels(trial: Trial) -> None:
@@ -61,7 +63,7 @@ def _load_kernels(trial: Trial) -> None:
 
 
 def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, watch: Watch) -> tuple[list[_Run], Row]:
-    m = methods.block_size(trial)
+    m = methods.block_size_for(trial, matrix)
     for _ in range(_MAX_COMPILING_RUNS):
         compilations, beside, peak = watch.compilations, provenance.neighbours(), memory.Peak()
         watch.enter("run")
@@ -89,7 +91,13 @@ def _with_costs(row: Row, runs: list[_Run]) -> Row:
     )
     if not catalogue.describe(row.trial.method).is_counted:
         return row
-    return replace(row, operations=sum(runs[-1].operations.values()), stage_operations=dict(runs[-1].operations))
+    operations = dict(runs[-1].operations)
+    products: dict[str, dict[int, int]] = {}
+    for (stage, least_dimension), count in sorted(runs[-1].products.items()):
+        if stage in operations:
+            products.setdefault(stage, {})[least_dimension] = count
+    shapes = json.dumps(products, separators=(",", ":"))
+    return replace(row, operations=sum(operations.values()), stage_operations=operations, products=shapes)
 
 
 def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
@@ -106,6 +114,7 @@ def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
     row = replace(
         _with_costs(row, runs),
         matrix_id=digest(trial.matrix_seed, trial.repeat, families.block_size(trial)),
+        reference_seconds=reference.seconds(),
         structure=matrix.structure,
         displacement_rank=matrix.displacement_rank,
     )

@@ -74,5 +74,24 @@ def test_the_calibration_study_recovers_what_is_known(tmp_path, client):
     trials = harness.run("calibration", tmp_path, client)
     rates = harness.failure_rates(trials)
     assert len(rates) == 14 and (rates["exact_p_value"] > 0.01 / len(rates)).all()
-    (cubic,) = harness.exponents(trials).query("measure == 'operations' and stage == 'total'")["slope"]
+    (cubic,) = harness.exponents(trials).query("measure == 'operations' and stage == 'elimination'")["slope"]
     assert cubic == pytest.approx(3, abs=0.02)
+
+
+def test_the_papers_m_for_another_omega_is_run_and_priced(tmp_path, client):
+    grid = {"method": "structured-inverse", "n": [64, 256], "m": "paper", "omega": [2.373, 3]}
+    trials = harness.run({"repeats": 1, "grid": grid}, tmp_path, client).sort_values(["omega", "n"])
+    assert list(trials["m"]) == [9, 16, 7, 11] and trials["reference_seconds"].gt(0).all()
+    fits = harness.exponents(trials).query("stage == 'total' and omega < 3").set_index("measure")
+    assert fits["slope"]["priced operations"] < fits["slope"]["operations"]
+
+
+def test_runs_as_the_paper_states_them_fail_in_each_way(tmp_path, client):
+    grids = [
+        {"method": "structured-inverse", "field": 2, "n": 12, "m": 3, "certificate": [True, False]},
+        {"method": "bsgs", "field": 5, "n": 6, "m": 1, "target": "minpoly", "invert": True},
+    ]
+    trials = harness.run({"kind": "failure", "max_trials": 100, "grid": grids}, tmp_path, client)
+    inverted, unchecked, certified = harness.failure_rates(trials).to_dict("records")
+    assert certified["wrong"] == 0 == unchecked["wrong_certified"] < unchecked["wrong"]
+    assert inverted["singular"] > 0 and "rank-profile" in inverted["causes"] and "wrong-unchecked" in inverted["causes"]

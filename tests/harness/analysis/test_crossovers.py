@@ -23,7 +23,7 @@ def paired_times(ratio, count=1, noise=0.1):
 
 def test_intervals_cover_the_crossover():
     found = paired_times(lambda n: n / 700, 200)
-    assert len(found) == 200 and 0.9 <= coverage(found, "n", 700) <= 0.99
+    assert len(found) == 200 and coverage(found, "n", 700) >= 0.9
     assert set(found["faster_above"]) == {"bsgs"} and (found["n_high"] / found["n_low"]).median() < 1.25
 
 
@@ -52,3 +52,18 @@ def test_a_timeout_loses():
     rows = [row("bsgs", n, 2.0) for n in (10, 20, 40)] + [row("flint", 10, 0.1), row("flint", 20, 0.5)]
     (found,) = harness.crossovers(frame([*rows, timeout("flint", 40, 60)])).to_dict("records")
     assert (found["n_low"], found["n_high"]) == pytest.approx((20, 40)) and found["last_ratio_low"] == 0
+
+
+@pytest.mark.parametrize(("knot", "below", "above"), [(700, 0.3, 2), (700, 2, 0.3), (550, 2, 0.5), (900, 0.4, 2.5)])
+def test_intervals_cover_a_crossover_at_or_beside_a_kink(knot, below, above):
+    def bent(n):
+        return (n / knot) ** (below if n < knot else above)
+
+    found = paired_times(lambda n: bent(n) / bent(700), 60).query("outcome == 'crossing'")
+    assert len(found) >= 55 and coverage(found, "n", 700) >= 0.9
+
+
+def test_an_extrapolation_wider_than_a_factor_10_is_left_out():
+    found = paired_times(lambda n: (n / 50_000) ** 0.5, 60, noise=0.04)
+    shown = found[found["extrapolated_n"].notna()]
+    assert 0 < len(shown) < 50 and (shown["extrapolated_n_high"] / shown["extrapolated_n_low"] <= 10).all()

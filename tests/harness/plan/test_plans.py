@@ -1,15 +1,18 @@
 """Plans driven by a simulated cluster, whose workers finish in any order."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import harness
 from harness.experiment.loading import load_experiment
 from harness.plan import failure
 from harness.plan.ledger import Ledger
 from harness.plan.stages import plans
 from harness.trial.row import Row
+from tests.harness.synthetic import frame
 
 
 def simulate(experiment, perform, slots=1, stored=()):
@@ -75,3 +78,35 @@ def test_a_search_closes_in_on_every_crossing():
     for crossing in (100, 3000):
         assert sizes[sizes > crossing][0] / sizes[sizes <= crossing][-1] <= 1.05
     assert len(sizes) < 22 and not simulate(experiment, timed(seconds), 2, rows)
+
+
+def test_a_search_in_alpha_finds_the_crossing_at_each_n():
+    grid = {
+        "method": ["bsgs", "flint"],
+        "family": "toeplitz-like",
+        "n": [100, 400],
+        "alpha": [2, 128],
+        "variable": "alpha",
+    }
+    seconds = timed(lambda trial: trial.alpha * 9.5 / trial.n if trial.method == "bsgs" else 1)
+    rows = simulate({"kind": "crossover", "grid": grid}, seconds)
+    found = harness.crossovers(frame(replace(row, environment="here") for row in rows), "alpha")
+    assert dict(zip(found["n"], found["alpha"], strict=True)) == pytest.approx({100: 10.5, 400: 42.1}, rel=0.02)
+
+
+def test_the_methods_on_one_matrix_follow_each_other():
+    experiment = {"repeats": 4, "grid": {"method": ["bsgs", "flint", "wiedemann"], "n": [4, 5, 6]}}
+    matrices = [(row.trial.n, row.trial.repeat) for row in simulate(experiment, timed(lambda trial: 1))]
+    assert len(matrices) == 36 and matrices[0::3] == matrices[1::3] == matrices[2::3]
+
+
+def test_a_cell_repeats_until_it_is_precise_or_its_budget_ends():
+    def seconds(trial):
+        scale, scatter = {4: (0.01, 0.001), 5: (0.01, 0.1), 6: (10, 0.1)}[trial.n]
+        return scale * np.random.default_rng([trial.n, trial.repeat]).lognormal(0, scatter)
+
+    experiment = {"precision": 0.03, "budget": 75, "grid": {"method": "flint", "n": [4, 5, 6]}}
+    rows = simulate(experiment, timed(seconds))
+    quiet, noisy, slow = harness.timings(frame(replace(row, environment="here") for row in rows)).to_dict("records")
+    assert (quiet["trials"], slow["trials"]) == (3, 7) and 20 < noisy["trials"] < 100
+    assert noisy["seconds_high"] / noisy["seconds"] <= 1.03 and not simulate(experiment, timed(seconds), 1, rows)

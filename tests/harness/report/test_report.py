@@ -30,12 +30,12 @@ def test_the_findings_come_from_the_data_and_the_page_needs_nothing_else(tmp_pat
     store(tmp_path, rows + [batch("bsgs", q, 10_000, 10_000 // q, causes={"no-gap": 1}) for q in (5, 25, 125)])
     assert charlab("report", tmp_path, "--figures", "pdf").code == 0
     page = (tmp_path / "report.html").read_text()
-    assert "dense-krylov on toeplitz has the exponent 3.00" in page and "is faster from n = 500" in page
+    assert "dense-krylov on toeplitz has the raw slope 3.00" in page and "is faster from n = 500" in page
     assert "with b = 1.00" in page and page.index("Findings") < page.index("<table") < page.index("<img")
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert (tmp_path / "figures/seconds-against-n.pdf").read_bytes().startswith(b"%PDF")
     assert set(pd.read_csv(tmp_path / "tables/claims.csv")["verdict"]) == {"consistent"}
-    assert "consistent \\\\" in (tmp_path / "tables/claims.tex").read_text()
+    assert "& consistent &" in (tmp_path / "tables/claims.tex").read_text()
 
 
 def test_users_text_stays_text(tmp_path, charlab):
@@ -55,3 +55,13 @@ def test_a_run_with_no_trials_has_a_report(tmp_path, charlab):
     store(tmp_path, [])
     assert charlab("report", tmp_path).code == 0
     assert "too few trials" in (tmp_path / "report.html").read_text()
+
+
+def test_a_stage_that_breaks_its_bound_reaches_the_findings(tmp_path, charlab):
+    rows = [
+        row("structured-inverse", n, m_rule="paper", operations=n**3, stage_operations={"corner": n**3})
+        for n in (100, 200, 400, 800, 1600)
+    ]
+    store(tmp_path, rows)
+    assert charlab("report", tmp_path).code == 0
+    assert "The stage corner of structured-inverse breaks its bound in n" in (tmp_path / "report.html").read_text()

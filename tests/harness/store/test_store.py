@@ -83,3 +83,4 @@ def test_a_new_option_changes_the_id_only_where_it_is_used():
     later = type("Later", (fields,), {"id": Trial.id, "_field_defaults": Trial._field_defaults | {"novel": 7}})
     trial = Trial("timing", "flint", "toeplitz", 101, 2, 16)
     assert later(*trial, 7).id == trial.id != later(*trial, 8).id
+    assert len({trial.id, trial._replace(omega=2.5).id, trial._replace(certificate=False).id}) == 3
