@@ -88,7 +88,11 @@ def _abscissa(group: pd.DataFrame, variable: str) -> Vector:
         # This is the true rank, which a trial that timed out has not recorded.
         ranks = group["displacement_rank"].astype(float).groupby(group["alpha"]).transform("max")
         return _floats(ranks.fillna(group["alpha"]))
-    return _floats(pd.to_numeric(group["m_rule" if variable == "m" else "n"], errors="coerce"))
+    if variable == "n":
+        return _floats(group["n"])
+    # A method may round the m that it is given.
+    given = pd.to_numeric(group["m_rule"], errors="coerce")
+    return _floats(group["m"].astype(float).groupby(given).transform("max").fillna(given))
 
 
 def pricing_exponent(keys: Keys, omega: float) -> float:
