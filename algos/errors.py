@@ -9,6 +9,10 @@ class UnsupportedError(InputError):
     """The method cannot run on this class of matrices, this field or this size."""
 
 
+class NotEnoughMemoryError(UnsupportedError, MemoryError):
+    """The method was not started, because the memory that it needs is not there."""
+
+
 class NotGenericError(ArithmeticError):
     """A named method saw that it failed on this matrix. `cause` is a short, stable label."""
 

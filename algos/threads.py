@@ -73,8 +73,13 @@ def spread(
 ) -> None:
     """Run `kernel(*arguments, start, stop)` over range(size), and count its multiplications."""
     meter.count(multiplications, least_dimension)
+    share(kernel, size, multiplications, *arguments)
+
+
+def share(kernel: Callable[..., None], size: int, work: int, *arguments: Any) -> None:
+    """Run `kernel(*arguments, start, stop)` over range(size), on all threads if the work repays that."""
     shared = _pool.get()
-    if shared is None or multiplications < MIN_SHARED_WORK:
+    if shared is None or work < MIN_SHARED_WORK:
         kernel(*arguments, 0, size)
         return
     own, *others = ranges(size, shared[1])

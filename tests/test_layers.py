@@ -10,7 +10,7 @@ import algos
 ROOT = Path(__file__).parents[1]
 # Each may import those before it.
 LAYERS = {
-    "algos": "errors meter threads kernels fields polymat structured methods theory integers api lab __init__",
+    "algos": "errors memory meter threads kernels fields polymat structured methods theory integers api lab __init__",
     "harness": "errors text matrixfile trial experiment plan cluster store analysis report sweep cli __main__ __init__",
 }
 

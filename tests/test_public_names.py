@@ -113,7 +113,7 @@ def test_words_of_experiment_files():
     assert " ".join(schema.Slurm.model_fields) == "jobs cores memory walltime queue account interface exclusive"
     assert " ".join(lab.METHODS) == (
         "auto bsgs structured-inverse structured-inverse-dc wiedemann block-wiedemann interpolation power-sums "
-        "dense-hessenberg dense-krylov flint"
+        "dense-hessenberg dense-krylov flint generator-bsgs"
     )
     assert " ".join(FAMILIES) == (
         "toeplitz hankel toeplitz+hankel toeplitz-like hankel-like toeplitz+hankel-like toeplitz-point hankel-point "

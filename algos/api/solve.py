@@ -136,13 +136,15 @@ def run(
     block = _block_size(matrix, chosen, m)
     _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None, certificate=None if certificate else False)
     baby, giant = _steps(n, m, r, s)
+    if baby == "paper" and not chosen.paper:
+        raise InputError(f"the paper chooses no r for {chosen.name}")
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(f"seed must be a non-negative integer or a numpy Generator, not {seed!r}") from None
     extra = None if extra_terms is None else whole_number(extra_terms, "extra_terms", 0, 2 * n + 1024)
     is_bare = (bare or not certificate) and not chosen.delegates
-    task = Task(target, rng, block, baby, giant, bool(invert), extra, is_bare, bool(certificate))
+    task = Task(target, rng, block, baby, giant, bool(invert), extra, is_bare, certificate=bool(certificate))
     with parallel.using(whole_number(threads, "threads", 1, MAX_THREADS)):
         if core is None:
             dense = tuple(other.name for other in chosen.delegates if other.takes_dense)

@@ -51,6 +51,8 @@ class Spectrum(NamedTuple):
 
     values: list[Array]
     shape: tuple[int, ...]
+    # A spectrum in panels serves only as the right factor of products.
+    in_panels: bool = False
 
 
 class _Mixing(NamedTuple):
@@ -79,14 +81,16 @@ class Transform:
             self._mixings[key] = _Mixing(size, weights, butterflies + size * int((weights[0] >= 0).sum()))
         return self._mixings[key]
 
-    def _forward(self, polynomials: Array, start: int, mixing: _Mixing) -> Spectrum:
+    def _forward(self, polynomials: Array, start: int, mixing: _Mixing, pieces: int = 1, hop: int = 0) -> Spectrum:
         shape = polynomials.shape[:-1]
-        entries = prod(shape)
-        parts = self.residues.split(np.ascontiguousarray(polynomials).reshape(entries, polynomials.shape[-1]))
+        entries = prod(shape) * pieces
+        parts = self.residues.split(np.ascontiguousarray(polynomials).reshape(prod(shape), polynomials.shape[-1]))
         values = [aligned(entries * self.points) for _ in parts]
         for spectrum, part, weights, arguments in zip(values, parts, mixing.weights, self._arguments, strict=True):
             work = entries * mixing.multiplications
-            threads.spread(spectra.forward, entries, work, spectrum, part, start, weights, mixing.size, 0, *arguments)
+            threads.spread(
+                spectra.forward, entries, work, spectrum, part, start, pieces, hop, weights, mixing.size, 0, *arguments
+            )
         return Spectrum(values, shape)
 
     def _backward(self, spectrum: Spectrum, length: int, skip: int, mixing: _Mixing, blocks: int) -> Array:
@@ -119,6 +123,20 @@ class Transform:
             polynomials, start = polynomials[..., max(start, 0) : stop], min(start, 0)
         return self._forward(polynomials, start, self._mixing("window", self._middle_size, self.points))
 
+    def windows(self, vectors: Array, stop: int, hop: int, count: int) -> Spectrum:
+        """Return `count` windows of each row, along a new last axis. They end at stop, stop + hop, and so on."""
+        mixing = self._mixing("window", self._middle_size, self.points)
+        return self._forward(vectors, stop - self.points, mixing, count, hop)._replace(shape=(len(vectors), count))
+
+    def for_reuse(self, right: Spectrum) -> Spectrum:
+        """Rearrange a right factor in place, so that each product reads it from memory in one sweep."""
+        *batch, inner, columns = right.shape
+        for values in right.values:
+            threads.share(
+                pointwise.into_panels, prod(batch) * self.points // LANES, values.size, values, inner, columns
+            )
+        return right._replace(in_panels=True)
+
     def middle(self, spectrum: Spectrum, length: int) -> Array:
         mixing = self._mixing("middle", self._middle_size, length)
         return self._backward(spectrum, length, -length % mixing.size, mixing, len(mixing.weights[0]))
@@ -130,7 +148,7 @@ class Transform:
         words, least = matrices * rows * columns * LANES, min(rows, inner, columns)
         result = onto or Spectrum([aligned(words) for _ in self._channels], (*batch, rows, columns))
         for out, x, y, (_, p, p_inverse) in zip(result.values, left.values, right.values, self._arguments, strict=True):
-            sizes = rows, inner, columns, onto is not None
+            sizes = rows, inner, columns, onto is not None, right.in_panels
             threads.spread(
                 pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse, least_dimension=least
             )
@@ -183,7 +201,7 @@ class Transform:
                 work = m * m * mixing.multiplications * (last - first) // nodes
                 weights = mixing.weights[0][first:last]
                 threads.spread(
-                    spectra.forward, m * m, work, spectrum, entries, 0, weights, size, first, table, p, p_inverse
+                    spectra.forward, m * m, work, spectrum, entries, 0, 1, 0, weights, size, first, table, p, p_inverse
                 )
 
             evaluate()

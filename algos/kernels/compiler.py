@@ -26,6 +26,11 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
+if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
+    raise ImportError(
+        "charlab cannot run with NUMBA_DISABLE_JIT set: its kernels are vector code that exists only when compiled"
+    )
+
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _MAX_WAIT_SECONDS = 120
 

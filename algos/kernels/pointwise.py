@@ -6,7 +6,7 @@ Products are Montgomery's: each brings a factor 1/2^32, which the next transform
 from collections.abc import Callable
 
 from algos.kernels import Array
-from algos.kernels.buffers import scratch
+from algos.kernels.buffers import copy, scratch
 from algos.kernels.compiler import kernel
 from algos.kernels.lanes import TERMS_PER_FOLD, Spread, Sum, montgomery, montgomery_product, normalise, trim
 from algos.kernels.vector import LANES, WIDE_REGISTERS, Memory, Value, Variable, emitted, loop, when
@@ -14,16 +14,26 @@ from algos.kernels.vector import LANES, WIDE_REGISTERS, Memory, Value, Variable,
 _TILE_ROWS, _TILE_COLUMNS = (2, 4) if WIDE_REGISTERS else (2, 2)
 # Matrices eliminated side by side, to share one inversion for each pivot.
 _SHARED_INVERSION = 8
+# A matrix in panels is read once, from memory, and is asked for this far ahead.
+_WORDS_AHEAD, _LINE_WORDS = 512, 16
 
 
 def _products(
-    rows: list[Memory], columns: list[Memory], stride: Value | int, inner: Value, p: Value, p_inverse: Value
+    rows: list[Memory],
+    columns: list[Memory],
+    stride: Value | int,
+    inner: Value,
+    p: Value,
+    p_inverse: Value,
+    prefetching: bool = False,
 ) -> list[Value]:
     """Multiply each contiguous row by each column, whose entries are `stride` words apart."""
     sums = [Sum() for _ in range(len(rows) * len(columns))]
     for start in loop(0, inner, TERMS_PER_FOLD):
         for k in loop(start, inner.minimum(start + TERMS_PER_FOLD)):
             left = [Spread.load(row, k * LANES) for row in rows]
+            for j in range(0, len(columns), _LINE_WORDS // LANES) if prefetching else ():
+                columns[j].prefetch(k * stride + _WORDS_AHEAD)
             for j, column in enumerate(columns):
                 y = Spread.load(column, k * stride)
                 for i, x in enumerate(left):
@@ -41,7 +51,7 @@ def _tile(height: int, width: int) -> Callable[..., None]:
         p = p.splat()
         rows = [left + (left_at + inner * (i * LANES)) for i in range(height)]
         panel = [right + (right_at + j * LANES) for j in range(width)]
-        for index, value in enumerate(_products(rows, panel, stride, inner, p, p_inverse.splat())):
+        for index, value in enumerate(_products(rows, panel, stride, inner, p, p_inverse.splat(), prefetching=True)):
             place = result + (result_at + (columns * (index // width) + index % width) * LANES)
             total = Variable(value)
             with when(adding.like(0).below(adding)):
@@ -64,8 +74,22 @@ def _pack(panel: Memory, right: Memory, at: Value, inner: Value, columns: Value)
 
 
 @kernel
+def into_panels(spectrum: Array, inner: int, columns: int, first: int, last: int) -> None:
+    """Rearrange the matrices first..last in place, into the order in which `multiply` reads a right factor."""
+    words, wide = inner * columns * LANES, columns - columns % _TILE_COLUMNS
+    given = scratch(words)
+    for matrix in range(first, last):
+        copy(given, 0, spectrum, matrix * words, words)
+        for j in range(0, wide, _TILE_COLUMNS):
+            _pack(spectrum[matrix * words + j * inner * LANES :], given, j * LANES, inner, columns)
+        for j in range(wide, columns):
+            for k in range(inner):
+                copy(spectrum, matrix * words + (j * inner + k) * LANES, given, (k * columns + j) * LANES, LANES)
+
+
+@kernel
 def multiply(
-    result: Array, left: Array, right: Array, rows: int, inner: int, columns: int, adding: bool,
+    result: Array, left: Array, right: Array, rows: int, inner: int, columns: int, adding: bool, in_panels: bool,
     p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
     """Store left right / 2^32 in `result`, or add it, for the matrices first..last of three flat spectra."""
@@ -75,7 +99,9 @@ def multiply(
         j = 0
         while j < columns:
             source, at, stride = right, (matrix * inner * columns + j) * LANES, columns * LANES
-            if j < wide and rows > 4 * _TILE_ROWS:
+            if in_panels:
+                at, stride = (matrix * columns + j) * inner * LANES, (_TILE_COLUMNS if j < wide else 1) * LANES
+            elif j < wide and rows > 4 * _TILE_ROWS:
                 _pack(panel, right, at, inner, columns)
                 source, at, stride = panel, 0, _TILE_COLUMNS * LANES
             i = 0

@@ -122,10 +122,13 @@ def _gather(spectrum: Memory, entries: Value, first: Value, batch: Memory, count
 
 @kernel
 def forward(
-    spectrum: Array, polynomials: Array, start: int, weights: Array, size: int, first_node: int,
+    spectrum: Array, polynomials: Array, start: int, pieces: int, hop: int, weights: Array, size: int, first_node: int,
     table: Array, p: int, p_inverse: int, first: int, last: int,
 ) -> None:  # fmt: skip
-    """Compute the spectra of entries first..last, from their coefficients of degree `start` and up."""
+    """Compute the spectra of entries first..last, from their coefficients of degree `start` and up.
+
+    Each polynomial gives `pieces` entries, which start `hop` coefficients apart.
+    """
     points = weights.shape[0] * size
     step = max(1, min(_BATCH_ENTRIES, _BATCH_WORDS // points, last - first))
     span = weights.shape[1] * size
@@ -134,13 +137,14 @@ def forward(
     for base in range(first, last, step):
         count = min(step, last - base)
         for entry in range(count):
-            _read_window(windows, entry * span, span, polynomials, base + entry, start)
+            polynomial, piece = divmod(base + entry, pieces)
+            _read_window(windows, entry * span, span, polynomials, polynomial, start + piece * hop)
         for row in range(weights.shape[0]):
             for entry in range(count):
                 at = entry * (points + LANES) + row * size
                 _mix(batch, at, windows, entry * span, size, weights, row, p, p_inverse)
             split_blocks(batch, row * size, size, first_node + row, count, points + LANES, table, p)
-        _scatter(spectrum, polynomials.shape[0], base, batch, count, points, p)
+        _scatter(spectrum, polynomials.shape[0] * pieces, base, batch, count, points, p)
 
 
 @kernel

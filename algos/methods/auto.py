@@ -22,12 +22,12 @@ def solve(methods: Sequence[Method], matrix: Structured | Dense, task: Task) -> 
     problem, route, m = work.describe(matrix), [], task.m
     candidates = [method for method in methods if task.target in method.needs and not method.refusal(matrix)]
     while True:
-        method = min(candidates, key=lambda method: tuning.predict(method, problem, m).seconds)
+        method, block_size = tuning.choose(candidates, problem, m)
         needs = method.needs[task.target]
         route.append(method.name)
         # Testing an unproved answer costs as much as a method that needs nothing, so only those may give one.
         error_bits = task.error_bits if needs == Needs.NOTHING else None
-        attempt = replace(task, m=tuning.predict(method, problem, m).m, error_bits=error_bits)
+        attempt = replace(task, m=block_size, problem=problem, error_bits=error_bits)
         assert method.solve is not None
         try:
             return replace(method.solve(matrix, attempt), route=tuple(route))

@@ -36,7 +36,7 @@ def projected_series(
         for k, blocks in matrix.krylov(w, terms - 1):
             products = field.inner_products(v, blocks.reshape(-1, matrix.n))
             series[k : k + len(blocks)] = products.reshape(m, -1, m).swapaxes(0, 1)
-    return ProjectedSeries(series[:terms].transpose(1, 2, 0), v)
+    return ProjectedSeries(series[:terms].transpose(1, 2, 0), lambda: v, is_random=True)
 
 
 def solve(matrix: Structured, task: Task) -> Answer:
@@ -63,6 +63,7 @@ METHOD = Method(
     stages=lambda structure, omega: {"sequence": Bound(n=2, alpha=1, logs=1), **reconstruction.stages(omega)},
     logs=1,
     work=work,
+    memory=reconstruction.memory,
     least_block_size=reconstruction.LEAST_RANDOM_BLOCK_SIZE,
     needs=for_both_targets(Needs.FEW_INVARIANT_FACTORS),
 )

@@ -16,7 +16,7 @@ from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work, products
 from algos.polymat.arithmetic import monic
 from algos.structured.base import Structured
-from algos.structured.blocked import work_per_vector
+from algos.structured.blocked import cheapest_blocking, work_per_vector
 from algos.structured.hankel import HankelLike
 from algos.structured.inversion import inverse
 from algos.structured.toeplitz import ToeplitzLike
@@ -97,7 +97,7 @@ def solve(matrix: Structured, task: Task) -> Answer:
         assert isinstance(matrix, ToeplitzLike | HankelLike)
         s = max(s, -(-terms // r))
         v, w = field.random(task.rng, 2, m, matrix.n)
-        return ProjectedSeries(sequence(matrix, v, w, r, s)[..., :terms], v)
+        return ProjectedSeries(sequence(matrix, v, w, r, s)[..., :terms], lambda: v, is_random=True)
 
     answer = reconstruct(matrix, task, expand)
     polynomial = monic(field, answer.polynomial[::-1]) if task.invert else answer.polynomial
@@ -135,6 +135,16 @@ def work(problem: Problem, m: int) -> Work:
     }
 
 
+def memory(problem: Problem, m: int) -> float:
+    """Return the peak bytes, which are those of the baby steps and of the prepared power."""
+    n, rank = problem.n, problem.summands[0] or 2
+    r = _cheapest_baby_steps(n, rank, m, even=problem.operator == "U")
+    power = cheapest_blocking(n, min(rank * r, n), m * ceil(series_terms(n, m) / r)).words
+    return max(
+        problem.word_bytes * n * r * (m + 4 * rank) + 8 * problem.channels * power, reconstruction.memory(problem, m)
+    )
+
+
 def failure_bounds(n: int, q: int, invert: bool) -> tuple[FailureBound, ...]:
     """Return the parts of the paper's bound (n^2 + 3n) / q that apply to the run."""
     projections = FailureBound("projections", Fraction(2 * n, q))
@@ -156,6 +166,7 @@ METHOD = Method(
     block_growth=lambda structure, omega, large_alpha: ((3 - omega) / (5 - omega), 2 / (5 - omega)),
     failure_bounds=failure_bounds,
     work=work,
+    memory=memory,
     least_block_size=reconstruction.LEAST_RANDOM_BLOCK_SIZE,
     needs=for_both_targets(Needs.FEW_INVARIANT_FACTORS),
 )

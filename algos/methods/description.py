@@ -76,6 +76,8 @@ class Method:
         From n, the order of the field and the option `invert` to the bound on each random part of one attempt.
     work : callable or None
         From a problem and m to the amounts of work, by stage, that the cost model prices.
+    memory : callable
+        From a problem and m to the peak memory in bytes.
     least_block_size : int
         The least m that the cost model may choose.
     needs : mapping
@@ -114,6 +116,7 @@ class Method:
     failure_bounds: Callable[[int, int, bool], tuple[FailureBound, ...]] | None = None
 
     work: Callable[[Problem, int], Work] | None = None
+    memory: Callable[[Problem, int], float] = lambda problem, m: 0
     least_block_size: int = 1
     needs: Mapping[str, Needs] = field(default_factory=dict)
     delegates: tuple["Method", ...] = ()

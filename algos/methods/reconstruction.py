@@ -28,9 +28,13 @@ LEAST_RANDOM_BLOCK_SIZE = 4
 
 
 class ProjectedSeries(NamedTuple):
-    coefficients: Array  # an m x m polynomial matrix
-    # The rows are the columns of V. None stands for the first m unit vectors.
-    left: Array | None
+    """The m x m series V^T (I - xA)^-1 W, which is `coefficients` times the inverse of `divisor` if there is one."""
+
+    coefficients: Array
+    # This returns the columns of V, as rows.
+    left: Callable[[], Array]
+    is_random: bool = False
+    divisor: Array | None = None
 
 
 def series_terms(n: int, m: int) -> int:
@@ -49,7 +53,7 @@ def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], Projecte
         attempt, terms = attempt + 1, series_terms(n, m) + extra
         series = expand(terms)
         with meter.stage("basis"):
-            denominator = minimal_denominator(field, series.coefficients)
+            denominator = minimal_denominator(field, series.coefficients, series.divisor)
         parameters = {"m": m, "terms": terms}
         if task.target == "charpoly" and not task.certificate:
             if not _has_degree(field, denominator, n):
@@ -60,7 +64,7 @@ def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], Projecte
         if task.target == "minpoly" and (unproved := _unproved_minpoly(matrix, denominator, series, task)):
             return Answer(*unproved, parameters)
         # Retry only if the degree is close to n: more terms cannot recover a large shortfall.
-        attempts = 2 if series.left is None else _RANDOM_ATTEMPTS
+        attempts = _RANDOM_ATTEMPTS if series.is_random else 2
         if task.bare or attempt == attempts or n - denominator.degree > m * _RETRY_TERMS // 2:
             raise _failure(denominator, n, m, terms)
         extra += _RETRY_TERMS
@@ -106,12 +110,10 @@ def _generates_whole_sequence(matrix: Structured, denominator: Denominator, seri
     field, recurrence = matrix.field, denominator.recurrence()
     if series.coefficients.shape[-1] >= matrix.n + denominator.degrees.max():
         return True
-    total = field.zeros(len(recurrence), matrix.n)
+    total, left = field.zeros(len(recurrence), matrix.n), series.left()
     matrix.transposed.expect(len(recurrence) * recurrence.shape[-1])
     for k in reversed(range(recurrence.shape[-1])):
-        coefficient = recurrence[:, :, k]
-        term = resize(coefficient, matrix.n) if series.left is None else field.matmul(coefficient, series.left)
-        total = field.add(matrix.transposed.apply(total), term)
+        total = field.add(matrix.transposed.apply(total), field.matmul(recurrence[:, :, k], left))
     return not total.any()
 
 
@@ -150,3 +152,9 @@ def work(problem: Problem, m: int) -> Work:
             "determinant-kernels": 0 if is_evaluated else problem.n * m * m * log2(terms) * problem.channels,
         },
     }
+
+
+def memory(problem: Problem, m: int) -> float:
+    """Return the peak bytes of `reconstruct`. Most are the spectra of the basis's largest products."""
+    words = series_terms(problem.n, m) * m * m
+    return words * (12 * problem.channels * 4 + 2 * problem.word_bytes)

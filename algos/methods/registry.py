@@ -23,6 +23,7 @@ _MODULES = (
     "dense_hessenberg",
     "dense_krylov",
     "flint",
+    "generator_bsgs",
 )
 
 _NAMED: list[Method] = [import_module(f"algos.methods.{module}").METHOD for module in _MODULES]
@@ -45,6 +46,7 @@ def run(method: Method, matrix: Structured | Dense, task: Task) -> Answer:
         matrix = structured(matrix)
     if reason := method.refusal(matrix):
         raise UnsupportedError(reason)
-    if task.m is None and "m" in method.options and method.work:
-        task = replace(task, m=tuning.predict(method, work.describe(structured(matrix))).m)
+    if "m" in method.options and method.work:
+        problem = work.describe(structured(matrix))
+        task = replace(task, m=tuning.choose([method], problem, task.m)[1], problem=problem)
     return method.solve(matrix, task)

@@ -5,6 +5,8 @@ Two methods run it. They differ only in how they find those generators.
 
 from collections.abc import Callable
 
+import numpy as np
+
 from algos import meter
 from algos.methods import reconstruction
 from algos.methods.description import Bound
@@ -19,10 +21,10 @@ PAPER_NAME = "Algorithms 2 and 3"
 
 def solve(matrix: Structured, task: Task, invert: Callable[[Structured, int, int], resolvent.Cropped]) -> Answer:
     def expand(terms: int) -> ProjectedSeries:
-        with meter.stage("sequence"):
-            cropped = invert(matrix, task.block_size, terms)
+        cropped = invert(matrix, task.block_size, terms)
         with meter.stage("corner"):
-            return ProjectedSeries(resolvent.corner(matrix.field, matrix.operator, cropped, task.block_size), None)
+            corner = resolvent.corner(matrix.field, matrix.operator, cropped, task.block_size)
+        return ProjectedSeries(corner, lambda: np.eye(task.block_size, matrix.n, dtype=matrix.field.dtype))
 
     return reconstruct(matrix, task, expand)
 

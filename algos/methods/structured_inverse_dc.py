@@ -3,7 +3,7 @@
 from functools import partial
 from math import log2
 
-from algos.methods import second_algorithm
+from algos.methods import reconstruction, second_algorithm
 from algos.methods.description import BLOCK_OPTIONS, Method
 from algos.methods.reconstruction import series_terms
 from algos.methods.task import Answer, Task
@@ -16,12 +16,23 @@ def solve(matrix: Structured, task: Task) -> Answer:
     return second_algorithm.solve(matrix, task, resolvent.by_divide_and_conquer)
 
 
-def work(problem: Problem, m: int) -> Work:
+def _generator_shape(problem: Problem) -> tuple[int, int]:
     n, rank = problem.n, problem.commutator_rank
-    width, length = (rank + 1, n) if problem.operator == "Z" else (rank + 4, 2 * n)
+    return (rank + 1, n) if problem.operator == "Z" else (rank + 4, 2 * n)
+
+
+def work(problem: Problem, m: int) -> Work:
+    n, (width, length) = problem.n, _generator_shape(problem)
     transforms = width**2 * length * series_terms(n, m) * log2(2 * n) * problem.channels
     sequence = {"inversion-steps": n, "inversion-transforms": transforms}
     return {"sequence": sequence} | second_algorithm.work_after_inversion(problem, m)
+
+
+def memory(problem: Problem, m: int) -> float:
+    """Return the peak bytes. The inversion holds whole generators, with a series in each entry."""
+    width, length = _generator_shape(problem)
+    inversion = 4 * problem.channels * 12 * width**2 * length * series_terms(problem.n, m)
+    return max(inversion, reconstruction.memory(problem, m))
 
 
 METHOD = Method(
@@ -36,4 +47,5 @@ METHOD = Method(
     block_growth=second_algorithm.block_growth,
     leading_stage="sequence",
     work=work,
+    memory=memory,
 )

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from algos.kernels import Array
+from algos.methods.work import Problem
 
 Target = Literal["charpoly", "minpoly"]
 
@@ -22,6 +23,8 @@ class Task:
     extra_terms: int | None = None
     # A bare run makes one attempt, as the paper does, with no retry and no check of a Monte Carlo answer.
     bare: bool = False
+    # This describes the matrix to a method that has a block size.
+    problem: Problem | None = None
     # Without the certificate, a bare run of a block method checks only the degree of its answer.
     certificate: bool = True
     # An unproved answer must be wrong with probability below 2^-error_bits. None admits only proofs.

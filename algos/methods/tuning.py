@@ -6,16 +6,19 @@ the prices for each kind of field. Choices are made before a method starts, and 
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
-from algos.errors import InputError
+from algos.errors import InputError, NotEnoughMemoryError
 from algos.methods.description import Method
 from algos.methods.work import FIELD_KINDS, Problem
 
 _BLOCK_SIZES = (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
+# A plan that fits the memory may take this many times as long as the best.
+_MAX_SLOWDOWN = 5
 
 
 class Prediction(NamedTuple):
@@ -23,14 +26,20 @@ class Prediction(NamedTuple):
     m: int | None
 
 
-@cache
-def _prices() -> Mapping[str, Mapping[str, float]]:
-    path = Path(os.environ.get("CHARLAB_TUNING") or Path(__file__).with_name("tuning.json"))
+def _read_prices(path: Path) -> dict[str, dict[str, float]]:
     try:
         stored = json.loads(path.read_bytes())["seconds_per_unit"]
         return {kind: {name: float(value) for name, value in stored[kind].items()} for kind in FIELD_KINDS}
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"cannot read {path} as a file written by `charlab tune`: {error!r}") from None
+
+
+@cache
+def _prices() -> Mapping[str, Mapping[str, float]]:
+    """Return the user's prices. Work that their file does not know, being older, keeps its shipped price."""
+    shipped, path = _read_prices(Path(__file__).with_name("tuning.json")), os.environ.get("CHARLAB_TUNING")
+    own = _read_prices(Path(path)) if path else shipped
+    return {kind: shipped[kind] | own[kind] for kind in FIELD_KINDS}
 
 
 def _seconds(method: Method, problem: Problem, m: int) -> float:
@@ -41,9 +50,31 @@ def _seconds(method: Method, problem: Problem, m: int) -> float:
 
 @lru_cache(maxsize=1024)
 def predict(method: Method, problem: Problem, m: int | None = None) -> Prediction:
-    """Return the method's time on the problem, with the given m or else with the fastest."""
+    """Return the method's time on the problem, with the given m or else with the fastest that fits the memory."""
     if "m" not in method.options:
         return Prediction(_seconds(method, problem, 1), None)
-    least = min(problem.n, method.least_block_size)
-    sizes = [m] if m else [least, *(size for size in _BLOCK_SIZES if least < size <= problem.n)]
-    return min(Prediction(_seconds(method, problem, size), size) for size in sizes)
+    least, best = min(problem.n, method.least_block_size), Prediction(inf, m)
+    for size in [m] if m else [least, *(size for size in _BLOCK_SIZES if least < size <= problem.n)]:
+        if method.memory(problem, size) <= problem.memory:
+            seconds = _seconds(method, problem, size)
+            if seconds > 2 * best.seconds:
+                break
+            best = Prediction(seconds, size) if seconds < best.seconds else best
+    return best
+
+
+def choose(methods: Sequence[Method], problem: Problem, m: int | None) -> tuple[Method, int | None]:
+    """Return the fastest method and its m. If memory is so short that all are far slower, say how much is needed."""
+
+    def fastest(problem: Problem) -> tuple[Method, Prediction]:
+        return min(((method, predict(method, problem, m)) for method in methods), key=lambda pair: pair[1].seconds)
+
+    ample = problem._replace(memory=inf)
+    (method, fitting), (wanted, best) = fastest(problem), fastest(ample)
+    if fitting.seconds > _MAX_SLOWDOWN * best.seconds:
+        needed = wanted.memory(ample, best.m or 1)
+        raise NotEnoughMemoryError(
+            f"{wanted.name} needs about {needed / 2**30:.2g} GiB of memory for this matrix, and "
+            f"{problem.memory / 2**30:.2g} GiB are free"
+        )
+    return method, fitting.m

@@ -1,18 +1,20 @@
 """The facts about a matrix that decide a method's cost, and the amounts of work that several methods share."""
 
-from math import log2
+from math import floor, inf, log2
 from typing import NamedTuple
 
 from algos.fields import Field
 from algos.fields.residues import OwnRoots
 from algos.fields.transform import points_for
 from algos.kernels.rows import HALF_WORD_LIMIT
-from algos.structured.base import Structured
+from algos.structured.base import Operator, Structured
 from algos.structured.blocked import work_per_vector
 
 FIELD_KINDS = ("own-roots", "narrow", "wide", "extension")
 # This stands for the stage of all that a method does outside the other stages of its `Work`.
 REST = "rest"
+
+_SMALL_WORDS = 1 << 15
 
 Amounts = dict[str, float]
 # This maps each stage to the amount of each kind of work in it.
@@ -25,10 +27,16 @@ class Problem(NamedTuple):
     n: int
     field_kind: str
     channels: int
-    operator: str
+    operator: Operator
     commutator_rank: int
     symmetric: bool
     summands: tuple[int, ...]
+    # This many bytes are free.
+    memory: float = inf
+
+    @property
+    def word_bytes(self) -> int:
+        return 4 if self.field_kind == "own-roots" else 8
 
 
 def _field_kind(field: Field, n: int) -> tuple[str, int]:
@@ -40,9 +48,27 @@ def _field_kind(field: Field, n: int) -> tuple[str, int]:
     return "narrow" if field.order < HALF_WORD_LIMIT else "wide", len(residues.channels)
 
 
+def _free_memory(words: int) -> float:
+    """Return the free memory, rounded down so that predictions can be reused. Small matrices do not ask."""
+    if words < _SMALL_WORDS:
+        return inf
+    # The import is slow, and most calls do not need it.
+    from algos.memory import available_bytes
+
+    return 2 ** (floor(8 * log2(available_bytes())) / 8)
+
+
 def describe(matrix: Structured) -> Problem:
     kind, rank = _field_kind(matrix.field, matrix.n), matrix.commutator.rank
-    return Problem(matrix.n, *kind, matrix.operator, rank, matrix.symmetry is not None, matrix.summands)
+    return Problem(
+        matrix.n,
+        *kind,
+        matrix.operator,
+        rank,
+        matrix.symmetry is not None,
+        matrix.summands,
+        _free_memory(matrix.n * kind[1]),
+    )
 
 
 def products(problem: Problem, calls: int, vectors: int) -> Amounts:

@@ -39,12 +39,16 @@ class Denominator(NamedTuple):
         return np.stack([resize(resize(row, degree + 1)[:, ::-1], length) for row, degree in rows])
 
 
-def minimal_denominator(field: Field, series: Array) -> Denominator:
-    """Find the denominator from an approximant basis of (S; -I) for the shift (0, ..., 0, 1, ..., 1)."""
+def minimal_denominator(field: Field, series: Array, divisor: Array | None = None) -> Denominator:
+    """Find the denominator from an approximant basis of (S; -I) for the shift (0, ..., 0, 1, ..., 1).
+
+    A series that is given as a quotient S T^-1 needs no division, since (S; -T) has the same approximants.
+    """
     m, _, order = series.shape
     stacked = field.zeros(2 * m, m, order)
     stacked[:m] = series
-    stacked[m:, :, 0] = field.negate(np.eye(m, dtype=field.dtype))
+    below = np.eye(m, dtype=field.dtype)[:, :, None] if divisor is None else divisor
+    stacked[m:, :, : below.shape[-1]] = field.negate(below)
     denominator, degrees = approximant_basis(field, stacked, order, np.repeat([0, 1], m), rows=m, columns=m)
     return Denominator(trim(denominator), degrees[lowest(degrees, m)], int(np.sort(degrees)[m]))
 

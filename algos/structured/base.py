@@ -99,6 +99,16 @@ def apply_operator(field: Field, operator: Operator, vectors: Array) -> Array:
     return down(vectors) if operator == "Z" else field.add(down(vectors), up(vectors))
 
 
+def oddly_extended(field: Field, vectors: Array, reach: int) -> Array:
+    """Continue each row by `reach` entries at both ends, oddly about -1 and n. There U acts as z + 1/z does."""
+    n, zero = vectors.shape[1], field.zeros(len(vectors), 1)
+    if reach > n:
+        period = np.concatenate([vectors, zero, field.negate(vectors[:, ::-1]), zero], axis=1)
+        return period[:, np.arange(-reach, n + reach) % (2 * n + 2)]
+    before, after = (field.negate(end[:, ::-1]) for end in (vectors[:, :reach], vectors[:, n - reach :]))
+    return np.concatenate([before, zero, vectors, zero, after], axis=1)[:, 1:-1]
+
+
 def columns_from_commutator(
     field: Field, operator: Operator, first_column: Array, commutator: Array, count: int
 ) -> Array:

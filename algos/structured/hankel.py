@@ -48,6 +48,11 @@ class HankelLike(Structured):
     def commutator(self) -> Generators:
         return commutator_with_u(self.reflected).times_reversal().compressed(self.field)
 
+    @property
+    def has_separate_halves(self) -> bool:
+        """Tell whether `commutator` is the generators of Z A - A Z^T followed by those of Z^T A - A Z."""
+        return self.commutator.rank == self.displacement.rank + self.reflected.transposed.commutator.rank
+
     def over(self, field: Field, convert: Callable[[Array], Array]) -> "HankelLike":
         return HankelLike(self.reflected.over(field, convert))
 

@@ -27,8 +27,9 @@ import numpy as np
 from algos import meter, threads
 from algos.fields import Field
 from algos.kernels import Array, schur
+from algos.polymat import bivariate
 from algos.polymat.arithmetic import middle_product, product, resize, series_inverse
-from algos.structured.base import Operator, Structured
+from algos.structured.base import Operator, Structured, oddly_extended
 from algos.structured.generators import Generators, down, summed
 from algos.structured.toeplitz import ToeplitzLike
 
@@ -99,20 +100,13 @@ class TruncatedSeries(Coefficients):
         sides = (np.stack([k, identity, k], axis=2).swapaxes(0, 1), np.stack([opposite, identity, opposite], axis=2))
         return np.stack(sides), pivot
 
-    def _pack(self, polynomials: Array) -> Array:
-        packed = resize(polynomials, self._width).reshape(*polynomials.shape[:-2], -1)
-        return packed[..., : packed.shape[-1] - self.precision + 1]
-
-    def _unpack(self, packed: Array) -> Array:
-        return packed.reshape(*packed.shape[:-1], -1, self._width)[..., : self.precision]
-
     def product(self, left: Array, right: Array) -> Array:
-        return self._unpack(product(self.field, self._pack(left), self._pack(right)))
+        return bivariate.unpack(product(self.field, bivariate.pack(left), bivariate.pack(right)), self.precision)
 
     def middle_product(self, short: Array, long: Array, start: int, stop: int) -> Array:
-        long = self._pack(long[..., :stop, :])
-        return self._unpack(
-            middle_product(self.field, self._pack(short), long, start * self._width, stop * self._width)
+        factors = bivariate.pack(short), bivariate.pack(long[..., :stop, :])
+        return bivariate.unpack(
+            middle_product(self.field, *factors, start * self._width, stop * self._width), self.precision
         )
 
 
@@ -165,8 +159,7 @@ def series_generators(matrix: Structured) -> Generators:
 
     def continued(vectors: Array) -> Array:
         """Reflect the vectors oddly and multiply them by y. On such sequences the infinite U acts as the finite one."""
-        reflected = np.concatenate([vectors, field.zeros(len(vectors), 1), field.negate(vectors[:, ::-1])], axis=1)
-        return down(reflected[:, : 2 * n])
+        return down(oddly_extended(field, vectors, n)[:, n:])
 
     one, (left, right) = field.unit_vector(2 * n, 0), matrix.commutator
     borders = (one, continued(matrix.row(0))), (field.negate(continued(matrix.column(0))), one)

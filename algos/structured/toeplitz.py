@@ -8,7 +8,7 @@ import numpy as np
 from algos.fields import Field, Spectrum, Transform, transform
 from algos.kernels import Array
 from algos.structured.base import Structured
-from algos.structured.blocked import BlockedProduct, block_length
+from algos.structured.blocked import BlockedProduct, cheapest_blocking
 from algos.structured.generators import Generators, down, summed, up
 
 
@@ -24,7 +24,7 @@ class ToeplitzLike(Structured):
 
     def expect(self, vectors: int) -> None:
         if vectors > self._expected:
-            self._expected, block = vectors, block_length(self.n, self.generators.rank, vectors)
+            self._expected, block = vectors, cheapest_blocking(self.n, self.generators.rank, vectors).block
             if self._blocked is None or block < self._blocked.block:
                 self._blocked = BlockedProduct(self.field, self.generators, block)
 

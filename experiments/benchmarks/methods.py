@@ -11,6 +11,7 @@ from .common import FIELDS, PRIME, matrix, seconds, sized, tracked
 
 # Sizes at which each method takes a fraction of a second on the slowest class and prime field.
 _SIZES = dict.fromkeys(lab.METHODS, 512) | {"structured-inverse-dc": 128, "interpolation": 64, "flint": 256}
+_SUB_QUADRATIC = ("structured-inverse", "generator-bsgs")
 
 
 class Methods(common.Benchmark):
@@ -31,11 +32,11 @@ class Methods(common.Benchmark):
 class Large(common.Benchmark):
     """A random Toeplitz matrix, at a size where the kernels outweigh the calls."""
 
-    params = (["structured-inverse", "bsgs", "wiedemann", "block-wiedemann"],)
+    params = ([name for name in (*_SUB_QUADRATIC, "bsgs", "wiedemann", "block-wiedemann") if name in lab.METHODS],)
     param_names = ("method",)
 
     def setup(self, method: str) -> None:
-        self.matrix = matrix("toeplitz", PRIME, sized(16384 if method == "structured-inverse" else 4096, 64))
+        self.matrix = matrix("toeplitz", PRIME, sized(16384 if method in _SUB_QUADRATIC else 4096, 64))
         algos.charpoly(matrix("toeplitz", PRIME, sized(512, 8)), method, seed=1)
 
     def time_charpoly(self, method: str) -> None:
@@ -49,6 +50,28 @@ class Large(common.Benchmark):
         with lab.measure() as meter:
             self.time_charpoly(method)
         return sum(meter.operations.values())
+
+
+class Automatic(common.Benchmark):
+    """`auto` on random matrices of each class. `make bench-compare` gives its time as a share of another commit's."""
+
+    params = (
+        ["toeplitz", "hankel", "toeplitz+hankel", "toeplitz-like 2", "toeplitz-like 8", "hankel-like 2", "hankel-like 8"],
+        [256, 1000, 4096, 16384, 24000, 65536],
+    )  # fmt: skip
+    param_names = ("family", "n")
+    timeout = 3600
+    rounds = 1
+    repeat = (1, 20, 2.0)
+
+    def setup(self, family: str, n: int) -> None:
+        name, _, alpha = family.partition(" ")
+        self.matrix = matrix(name, PRIME, sized(n, 36 + n % 7), int(alpha or 2))
+        for method in {*_SUB_QUADRATIC, "bsgs", "dense-krylov"} & {*lab.METHODS}:
+            algos.charpoly(matrix("toeplitz", PRIME, sized(1200, 4)), method, seed=1)
+
+    def time_charpoly(self, family: str, n: int) -> None:
+        algos.charpoly(lab.uncached(self.matrix), seed=1)
 
 
 class Ratios(common.Benchmark):

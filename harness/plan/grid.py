@@ -34,11 +34,12 @@ def expand(grid: Grid, sources: user_code.Sources) -> Iterator[TrialGroup]:
         if m_rule == "paper" and (shapes_matrix or not method.paper):
             m_rule = "auto"
         fixed_alpha = family.alpha if family else None if takes(trial.family, "alpha") else grid.alpha[0]
+        r_rule = "auto" if trial.r_rule == "paper" and not method.paper else trial.r_rule
         extra_terms = trial.extra_terms or 0 if grid.kind == "failure" else trial.extra_terms
         return trial._replace(
             alpha=fixed_alpha or trial.alpha,
             m_rule=m_rule,
-            r_rule=trial.r_rule if "r" in method.options else None,
+            r_rule=r_rule if "r" in method.options else None,
             invert=trial.invert and "invert" in method.options,
             extra_terms=extra_terms if "extra_terms" in method.options else None,
             omega=trial.omega if m_rule == "paper" else theory.OMEGA,

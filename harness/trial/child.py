@@ -30,10 +30,10 @@ def _perform(job: Job, watch: Watch) -> Row:
         if job.action == "time":
             return timing.measure(trial, job.conditions, watch)
         return counting.count(trial, job.draws, watch) if job.action == "count" else timing.ask_oracle(trial)
-    except algos.UnsupportedError as error:
-        return Row(trial, "skipped", cause="unsupported", message=str(error))
     except MemoryError as error:
         return Row(trial, "out-of-memory", message=_describe(error))
+    except algos.UnsupportedError as error:
+        return Row(trial, "skipped", cause="unsupported", message=str(error))
     except (Exception, SystemExit) as error:
         return Row(trial, "error", message=_describe(error))
 

@@ -58,7 +58,7 @@ def test_sizes_that_recurse(kind, q):
     matrix, dense = random_matrix(rng, kind, q, 203, 2)
     expected = Oracle(q).charpoly(dense)
     methods = [("structured-inverse", 16), ("structured-inverse-dc", 20), ("block-wiedemann", 7), ("power-sums", None)]
-    methods += [("bsgs", 8)] if "+" not in kind else []
+    methods += [("generator-bsgs", 18), *[("bsgs", 8)] * ("+" not in kind)]
     for method, m in methods + (
         [("wiedemann", None), ("interpolation", None), ("structured-inverse", 3)] if q > 2 else []
     ):

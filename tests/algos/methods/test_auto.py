@@ -98,7 +98,7 @@ def test_bsgs_runs_where_it_is_cheapest_and_applies(family, last, monkeypatch):
 def test_with_the_shipped_prices(family):
     matrix = draw(family, NTT_PRIME, 1500)
     result = algos.charpoly(matrix, seed=0)
-    assert result.route[0] == "structured-inverse"
+    assert result.route[0] in ("structured-inverse", "generator-bsgs")
     assert result.coefficients == algos.charpoly(matrix, "dense-krylov").coefficients
 
 
@@ -107,8 +107,8 @@ def test_other_prices_change_the_method_and_bad_ones_are_named(tmp_path, monkeyp
     monkeypatch.setenv("CHARLAB_TUNING", str(path))
     monkeypatch.setattr(tuning, "_prices", tuning._prices.__wrapped__)
     monkeypatch.setattr(tuning, "predict", tuning.predict.__wrapped__)
-    for dear, is_dense in [("dense-start", False), ("block-start", True)]:
-        prices = {dear: 1, "plain-products": 1e-9}
+    for dear, is_dense in [("dense-start", False), ("block-start blocked-calls", True)]:
+        prices = dict.fromkeys(dear.split(), 1)
         path.write_text(json.dumps({"seconds_per_unit": dict.fromkeys(work.FIELD_KINDS, prices)}))
         assert (algos.charpoly(matrix).method == "dense-krylov") == is_dense
     path.write_text("{}")
