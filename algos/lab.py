@@ -1,11 +1,12 @@
 """What experiments need beyond `charpoly` and `minpoly`: bare runs, measurements, and single building blocks."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from algos.api.constructors import MAX_SIZE
+from algos.api.constructors import MAX_SIZE, from_entries
 from algos.api.domain import domain_of
+from algos.api.foreign import FieldDescription
 from algos.api.matrix import Matrix
 from algos.api.solve import MAX_BLOCK_SIZE, run
 from algos.errors import UnsupportedError
@@ -28,6 +29,7 @@ __all__ = [
     "describe_field",
     "describe_method",
     "determinant",
+    "from_entries",
     "inverse",
     "measure",
     "order",
@@ -39,18 +41,12 @@ METHODS = tuple(registry.METHODS)
 BLOCK_METHODS = tuple(name for name, method in registry.METHODS.items() if "m" in method.options)
 
 
-class FieldDescription(NamedTuple):
-    characteristic: int
-    degree: int
-    modulus: tuple[int, ...] | None  # ascending; None for a prime field
-
-
 def describe_field(field: Any) -> FieldDescription:
     """Describe a finite field.
 
     Parameters
     ----------
-    field : int or galois field class
+    field : int or field of galois or FLINT
         The field, or its order.
 
     Returns

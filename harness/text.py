@@ -3,6 +3,7 @@
 import codecs
 import re
 import sys
+from math import prod
 from pathlib import Path
 
 from harness.errors import HarnessError, excerpt
@@ -13,7 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FIELD = re.compile(r"(\d{1,40})(?:(?:\^|\*\*)(\d{1,3})([+-]\d{1,20})?)?")
+_POWER = r"\d{1,400}(?:\^\d{1,4})?"
+_FIELD = re.compile(rf"{_POWER}(?:[-+*]{_POWER}){{0,40}}", re.ASCII)
+_MAX_FIELD_BITS = 1 << 14
 
 
 def read_bytes(path: Path | None, limit: int) -> bytes:
@@ -60,14 +63,22 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
 
 
-def field_order(text: str) -> int:
-    """Return the order of the field that the text names.
+def _power(text: str) -> int:
+    base, _, exponent = text.partition("^")
+    if int(base).bit_length() * int(exponent or 1) > _MAX_FIELD_BITS:
+        raise HarnessError(f"the field order {excerpt(text)} is too large")
+    return int(int(base) ** int(exponent or 1))
 
-    >>> field_order("GF(2^8)"), field_order("2**31 - 1"), field_order("101")
-    (256, 2147483647, 101)
+
+def field_order(text: str) -> int:
+    """Return the order of the field that the text names, which may be a sum of products of powers.
+
+    >>> field_order("GF(2^8)"), field_order("2**31 - 2**27 + 1"), field_order("119*2^23+1")
+    (256, 2013265921, 998244353)
     """
-    compact = re.sub(r"\s*([-+^*()])\s*", r"\1", text.strip().lower()[:200])
-    match = _FIELD.fullmatch(re.sub(r"^(?:gf|f)\((.*)\)$", r"\1", compact))
-    if not match:
-        raise HarnessError(f"a field is given by its order, such as 101, 2^8 or 2^31-1, not {excerpt(text)}")
-    return int(match[1]) ** int(match[2] or 1) + int(match[3] or 0)
+    compact = re.sub(r"\s*([-+^*()])\s*", r"\1", text.strip().lower()[:2000]).replace("**", "^")
+    compact = re.sub(r"^(?:gf|f)\((.*)\)$", r"\1", compact)
+    if not _FIELD.fullmatch(compact):
+        raise HarnessError(f"a field is given by its order, such as 101, 2^8 or 2^31-2^27+1, not {excerpt(text)}")
+    terms = re.findall(r"([-+]?)([^-+]+)", compact)
+    return sum((-1 if sign == "-" else 1) * prod(map(_power, term.split("*"))) for sign, term in terms)

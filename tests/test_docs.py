@@ -32,7 +32,7 @@ def test_examples(page, monkeypatch):
     for text in blocks(page, "toml"):
         assert load_experiment(tomllib.loads(text)).experiment.grids
     for text in blocks(page, "matrix"):
-        assert parse(text.encode(), None).shape == (3, 3)
+        assert parse(text.encode(), None).matrix.shape == (3, 3)
     for command in re.findall(r"charlab(.*)", "".join(blocks(page, "sh"))):
         assert parser().parse_args(shlex.split(command, comments=True)).handler
 

@@ -35,6 +35,7 @@ PUBLIC = {
         "order": "A",
         "uncached": "A",
         "cost_features": "A method m stage",
+        "from_entries": "n rows columns values field",
         "describe_method": "name",
         **dict.fromkeys(["Method", "METHODS", "BLOCK_METHODS", "MAX_SIZE", "MAX_DENSE_SIZE", "MAX_BLOCK_SIZE"]),
     },
@@ -79,13 +80,13 @@ def test_attributes():
         " ".join(name for name in dir(value) if not name.startswith("_")) for value in (matrix, algos.charpoly(matrix))
     )
     assert matrix_names == "T displacement_rank shape structure to_dense"
-    assert result_names == "certified coefficients error_bound method parameters route to_flint to_galois"
+    assert result_names == "certified coefficients error_bound method parameters route to_flint to_galois to_sympy"
 
 
 @pytest.mark.parametrize(
     "command",
     [
-        "charpoly FILE --field 2 --method flint --threads 2 --scheduler S --json",
+        "charpoly FILE --field 2 --method flint --threads 2 --scheduler S --json --modulus M",
         "minpoly",
         "run FILE --out DIR --dry-run --workers 2",
         "run FILE --scheduler S",

@@ -1,19 +1,24 @@
 """The ways to build a `Matrix`."""
 
 from collections.abc import Callable
-from math import isqrt
+from fractions import Fraction
+from functools import partial
+from math import isqrt, lcm, prod
 from typing import Any
 
 import numpy as np
 
+from algos.api import foreign
 from algos.api.domain import Domain, domain_of
 from algos.api.matrix import Matrix
+from algos.api.numbers import whole_number
 from algos.errors import InputError
 from algos.fields import Field
 from algos.integers import matrix as integer
+from algos.integers.matrix import Fractions
 from algos.kernels import Array
-from algos.methods.dense import refuse_if_too_large
-from algos.structured import detect, toeplitz_plus_hankel
+from algos.methods.dense import MAX_DENSE_SIZE
+from algos.structured import detect, sparse, toeplitz_plus_hankel
 from algos.structured import hankel as hankel_class
 from algos.structured import toeplitz as toeplitz_class
 from algos.structured.base import Structured
@@ -22,14 +27,22 @@ from algos.structured.generators import Generators
 MAX_SIZE = 2**21
 
 
-def _refuse_if_too_long(values: Any, name: str) -> None:
-    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0 and len(values) > MAX_SIZE:
-        raise InputError(f"{name} has length {len(values):,}, and n is limited to {MAX_SIZE:,}")
+def _read(field: Any, **arguments: Any) -> tuple[Domain, int, list[Array]]:
+    """Return the domain, a common denominator, and the numerators of each argument."""
+    given = [foreign.read(value, name, MAX_SIZE) for name, value in arguments.items()]
+    domain = domain_of(field, *given)
+    parts = [domain.elements(each) for each in given]
+    common = lcm(*(part.denominator for part in parts))
+    return domain, common, [_times(numerators, common // denominator) for numerators, denominator in parts]
 
 
-def _vector(domain: Domain, values: Any, name: str, length: int | None = None) -> Array:
-    _refuse_if_too_long(values, name)
-    vector = domain.elements(values, name)
+def _times(integers: Array, factor: int) -> Array:
+    return integers if factor == 1 else integers.astype(object) * factor
+
+
+def _vector(values: Array, name: str, length: int | None = None) -> Array:
+    # Libraries without vectors give a matrix of one row or one column.
+    vector = values.ravel() if values.ndim == 2 and 1 in values.shape else values
     if vector.ndim != 1:
         raise InputError(f"{name} must be a vector, not of shape {vector.shape}")
     if length is not None and len(vector) != length:
@@ -37,31 +50,33 @@ def _vector(domain: Domain, values: Any, name: str, length: int | None = None) -
     return vector
 
 
-def _generators(domain: Domain, g: Any, h: Any) -> tuple[Array, Array]:
+def _generators(g: Array, h: Array) -> tuple[Array, Array]:
     """Return G and H transposed, so that each row holds one generator column."""
-    _refuse_if_too_long(g, "G")
-    _refuse_if_too_long(h, "H")
-    left, right = (x[:, None] if x.ndim == 1 else x for x in (domain.elements(g, "G"), domain.elements(h, "H")))
+    left, right = (x[:, None] if x.ndim == 1 else x for x in (g, h))
     if left.ndim != 2 or left.shape != right.shape:
         raise InputError(f"G and H must both be n x alpha, but their shapes are {left.shape} and {right.shape}")
     return np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
 
 
 def _build(
-    domain: Domain, n: int, recipe: integer.Recipe, operands: tuple[Array, ...], row_norm: Callable[..., int]
+    domain: Domain, n: int, recipe: integer.Recipe, row_norm: Callable[..., int], *operands: Fractions
 ) -> Matrix:
+    """The denominator of the matrix is that of its one operand, or the product of those of its two generators."""
+    numerators = [operand.numerators for operand in operands]
     if n == 0:
         return Matrix(domain, None)
     if domain.order is not None:
-        return Matrix(domain, recipe(domain.arithmetic, *operands))
-    return Matrix(domain, integer.IntegerMatrix(n, recipe, operands, row_norm(*operands)))
+        return Matrix(domain, recipe(domain.arithmetic, *numerators))
+    denominator = prod(operand.denominator for operand in operands[:2])
+    return Matrix(domain, integer.IntegerMatrix(n, recipe, operands, row_norm(*numerators), denominator))
 
 
-def _joined(first: Array, second: Array, corner: str) -> Array:
+def _joined(first: Array, second: Array, denominator: int, corner: str) -> Fractions:
     """Join two vectors that share the corner entry, which is the last of one and the first of the other."""
     if len(first) and first[-1] != second[0]:
-        raise InputError(f"the corner entry is given twice: {corner.format(first[-1], second[0])}")
-    return np.concatenate([first, second[1:]])
+        values = (Fraction(int(numerator), denominator) for numerator in (first[-1], second[0]))
+        raise InputError(f"the corner entry is given twice: {corner.format(*values)}")
+    return Fractions(np.concatenate([first, second[1:]]), denominator)
 
 
 def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
@@ -73,8 +88,8 @@ def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
         The first column.
     row : array_like, optional
         The first row. Without it the matrix is symmetric.
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -94,11 +109,11 @@ def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
     Traceback (most recent call last):
     algos.errors.InputError: the corner entry is given twice: row[0] is 9 and column[0] is 1
     """
-    domain = domain_of(field, column, row)
-    column = _vector(domain, column, "column")
-    row = column if row is None else _vector(domain, row, "row", len(column))
-    diagonals = _joined(row[::-1], column, "row[0] is {} and column[0] is {}")
-    return _build(domain, len(column), toeplitz_class.Toeplitz, (diagonals,), integer.norm)
+    domain, denominator, vectors = _read(field, column=column, **({} if row is None else {"row": row}))
+    column = _vector(vectors[0], "column")
+    row = _vector(vectors[-1], "row", len(column))
+    diagonals = _joined(row[::-1], column, denominator, "row[0] is {} and column[0] is {}")
+    return _build(domain, len(column), toeplitz_class.Toeplitz, integer.norm, diagonals)
 
 
 def _hankel(field: Field, antidiagonals: Array) -> Structured:
@@ -114,8 +129,8 @@ def hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix:
         The first column.
     last_row : array_like, optional
         The last row. Without it the matrix is zero below its antidiagonal.
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -132,14 +147,14 @@ def hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix:
     >>> hankel([1, 2, 3], [3, 4, 5], field=101).to_dense().tolist()
     [[1, 2, 3], [2, 3, 4], [3, 4, 5]]
     """
-    domain = domain_of(field, column, last_row)
-    column = _vector(domain, column, "column")
+    domain, denominator, vectors = _read(field, column=column, **({} if last_row is None else {"last_row": last_row}))
+    column = _vector(vectors[0], "column")
     if last_row is None:
         last_row = np.concatenate([column[-1:], np.zeros_like(column[1:])])
     else:
-        last_row = _vector(domain, last_row, "last_row", len(column))
-    antidiagonals = _joined(column, last_row, "column[-1] is {} and last_row[0] is {}")
-    return _build(domain, len(column), _hankel, (antidiagonals,), integer.norm)
+        last_row = _vector(vectors[1], "last_row", len(column))
+    antidiagonals = _joined(column, last_row, denominator, "column[-1] is {} and last_row[0] is {}")
+    return _build(domain, len(column), _hankel, integer.norm, antidiagonals)
 
 
 def _row_norm(left: Array, right: Array, column: Array | None = None) -> int:
@@ -159,8 +174,8 @@ def toeplitz_like(G: Any, H: Any, field: Any = None) -> Matrix:
     ----------
     G, H : array_like
         The generators, both of shape (n, alpha).
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -177,18 +192,18 @@ def toeplitz_like(G: Any, H: Any, field: Any = None) -> Matrix:
     >>> toeplitz_like([[1], [2]], [[3], [4]]).to_dense().tolist()
     [[3, 4], [6, 11]]
     """
-    domain = domain_of(field, G, H)
-    left, right = _generators(domain, G, H)
-    return _build(domain, left.shape[1], _toeplitz_like, (left, right), _row_norm)
+    domain, denominator, (g, h) = _read(field, G=G, H=H)
+    generators = (Fractions(side, denominator) for side in _generators(g, h))
+    return _build(domain, len(g) if g.ndim else 0, _toeplitz_like, _row_norm, *generators)
 
 
 def _with_column(
     recipe: integer.Recipe, row_norm: Callable[..., int], g: Any, h: Any, column: Any, name: str, field: Any
 ) -> Matrix:
-    domain = domain_of(field, g, h, column)
-    left, right = _generators(domain, g, h)
-    operands = left, right, _vector(domain, column, name, left.shape[1])[None]
-    matrix = _build(domain, left.shape[1], recipe, operands, row_norm)
+    domain, denominator, (g, h, column) = _read(field, G=g, H=h, **{name: column})
+    generators = [Fractions(side, denominator) for side in _generators(g, h)]
+    border = Fractions(_times(_vector(column, name, len(g))[None], denominator), denominator**2)
+    matrix = _build(domain, len(g), recipe, row_norm, *generators, border)
     if isinstance(matrix._core, integer.IntegerMatrix):
         # Each image checks the equation modulo its prime; enough of them check it over the integers.
         matrix._core.check_images(5 * matrix._core.row_norm)
@@ -208,8 +223,8 @@ def hankel_like(G: Any, H: Any, last_column: Any, field: Any = None) -> Matrix:
         The generators, both of shape (n, alpha).
     last_column : array_like
         The last column, which the generators leave open.
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -251,8 +266,8 @@ def toeplitz_plus_hankel_like(G: Any, H: Any, first_column: Any, field: Any = No
         The generators, both of shape (n, alpha).
     first_column : array_like
         The first column, which the generators leave open.
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -279,9 +294,10 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
     Parameters
     ----------
     rows : array_like
-        The rows of a square matrix.
-    field : int or galois field class, optional
-        The field, or its order. Without it, galois arrays bring their own field, and other entries are integers.
+        The rows of a square matrix, or a matrix of numpy, SciPy, SymPy, FLINT or galois. A sparse one is not expanded
+        to find its structure.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
 
     Returns
     -------
@@ -299,14 +315,55 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
     >>> A.structure, A.displacement_rank
     ('hankel-like', 2)
     """
-    if hasattr(rows, "__len__") and getattr(rows, "ndim", None) != 0:
-        refuse_if_too_large(len(rows))
-    domain = domain_of(field, rows)
-    entries = domain.elements(rows, "the matrix")
-    if entries.shape in ((0,), (0, 0)):
-        return Matrix(domain, None)
-    if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
-        raise InputError(f"the matrix must be square, but its shape is {entries.shape}")
-    return Matrix(
-        domain, integer.from_entries(entries) if domain.order is None else detect.from_dense(domain.arithmetic, entries)
-    )
+    if foreign.is_sparse(rows) and len(rows.shape) == 2 and rows.shape[0] == rows.shape[1]:
+        listed = rows.tocoo()
+        return from_entries(rows.shape[0], listed.row, listed.col, listed.data, field)
+    given = foreign.read(rows, "the matrix", MAX_DENSE_SIZE)
+    domain = domain_of(field, given)
+    entries = domain.elements(given)
+    shape = entries.numerators.shape
+    if shape != (0,) and (len(shape) != 2 or shape[0] != shape[1]):
+        raise InputError(f"the matrix must be square, but its shape is {shape}")
+    return _build(domain, shape[0], detect.from_dense, integer.dense_row_norm, entries)
+
+
+def from_entries(n: int, rows: Any, columns: Any, values: Any, field: Any = None) -> Matrix:
+    """Build a matrix from a list of its entries, and find its structure without expanding it.
+
+    Parameters
+    ----------
+    n : int
+        The size of the matrix.
+    rows, columns : array_like
+        The positions of the entries, from 0.
+    values : array_like
+        The entries. Those at the same position are added.
+    field : int or field of galois or FLINT, optional
+        The field, or its order. Without it the entries bring their own field, or else are integers or fractions.
+
+    Returns
+    -------
+    Matrix
+        The matrix.
+
+    Raises
+    ------
+    InputError
+        If a position, an entry or the field is not valid.
+    UnsupportedError
+        If the matrix shows no structure, and is above the limit for dense ones.
+
+    Examples
+    --------
+    >>> from_entries(2, [0, 1], [1, 0], [5, 7]).to_dense().tolist()
+    [[0, 5], [7, 0]]
+    """
+    n, given = whole_number(n, "n", 0, MAX_SIZE), foreign.read(values, "the matrix", MAX_SIZE**2)
+    domain, places = domain_of(field, given), [np.asarray(axis) for axis in (rows, columns)]
+    for axis in places:
+        is_valid = axis.size == 0 or (axis.dtype.kind in "iu" and axis.min() >= 0 and axis.max() < n)
+        if not is_valid or axis.ndim != 1 or axis.shape != given.values.shape:
+            raise InputError(f"rows and columns must each give one integer from 0 to {n - 1} for each value")
+    rows, columns = (axis.astype(np.int64) for axis in places)
+    recipe = partial(sparse.from_entries, n, rows, columns, MAX_DENSE_SIZE)
+    return _build(domain, n, recipe, partial(integer.sparse_row_norm, rows, columns), domain.elements(given))

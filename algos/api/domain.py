@@ -1,81 +1,27 @@
 """Where entries live, and how users' values get there and back."""
 
-import numbers
 import operator
-import sys
 from dataclasses import dataclass, field
 from typing import Any
 
+import flint
 import numpy as np
 
+from algos.api import numbers
+from algos.api.foreign import FieldDescription, Given, is_galois_class
 from algos.errors import InputError
 from algos.fields import ExtensionField, Field, finite_field
+from algos.integers.matrix import Fractions
 from algos.kernels import Array
-
-_EXACT_FLOATS = 2**53
-
-
-def _galois_class(value: Any) -> Any:
-    # galois is slow to import. If the user has not imported it, this is none of its classes.
-    galois = sys.modules.get("galois")
-    return value if galois and isinstance(value, type) and issubclass(value, galois.FieldArray) else None
-
-
-def whole_number(value: Any, name: str, low: int | None = None, high: int | None = None) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise InputError(f"{name} must be an integer, not {value!r}") from None
-    if (low is not None and number < low) or (high is not None and number > high):
-        allowed = f"at least {low}" if high is None else f"between {low} and {high}"
-        raise InputError(f"{name} must be {allowed}, not {number}")
-    return number
-
-
-def _entry(value: Any, name: str) -> int:
-    if isinstance(value, float | np.floating):
-        limit = min(_EXACT_FLOATS, 2 << int(np.finfo(type(value)).nmant))
-        if float(value).is_integer() and abs(float(value)) < limit:
-            return int(value)
-        reason = (
-            "a float that large may have been rounded"
-            if np.isfinite(value) and abs(float(value)) >= limit
-            else "it is not an integer"
-        )
-        raise InputError(f"{name} holds {value}: {reason}")
-    if isinstance(value, np.bool_):
-        return int(value)
-    if isinstance(value, numbers.Rational) and value.denominator == 1:
-        return int(value.numerator)
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        raise InputError(f"the rows of {name} have different lengths")
-    return whole_number(value, f"each entry of {name}")
-
-
-def integers(values: Any, name: str) -> Array:
-    """Return a new array of int64 or, for larger entries, of Python integers. Nothing passes through a float."""
-    if isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.int64):
-        return np.array(values.view(np.ndarray), dtype=np.int64)
-    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-        given = values.view(np.ndarray)
-    else:
-        try:
-            given = np.array(values.view(np.ndarray) if isinstance(values, np.ndarray) else values, dtype=object)
-        except ValueError:
-            raise InputError(f"the rows of {name} have different lengths") from None
-    entries = [value if type(value) is int else _entry(value, name) for value in given.flat]
-    try:
-        return np.array(entries, dtype=np.int64).reshape(given.shape)
-    except OverflowError:
-        return np.array(entries, dtype=object).reshape(given.shape)
 
 
 @dataclass(frozen=True)
 class Domain:
-    """A finite field, or with order None the integers."""
+    """A finite field or, if the order is None, the rationals."""
 
     order: int | None = None
-    modulus: tuple[int, ...] | None = None  # of an extension field
+    # An extension field has this irreducible polynomial.
+    modulus: tuple[int, ...] | None = None
     # Results are given back in this galois class, if the user gave one.
     galois: Any = field(default=None, compare=False)
 
@@ -92,25 +38,26 @@ class Domain:
             detail = ", with different irreducible polynomials" if self.order == other.order else ""
             raise InputError(f"cannot mix entries from {self} and {other}{detail}")
 
-    def elements(self, values: Any, name: str) -> Array:
-        for own in _galois_classes(values):
-            self.refuse_other(domain_of(own))
-        entries = integers(values, name)
+    def elements(self, given: Given) -> Fractions:
+        """Return the entries over one denominator, which in a finite field is 1."""
+        for brought in given.fields:
+            self.refuse_other(domain_of(brought))
+        entries, denominator = numbers.fractions(given.values, given.name, None if self.modulus else self.order)
         if self.order is None:
-            return entries
+            return Fractions(entries, denominator)
         if self.modulus is None:
             entries = np.asarray(entries % self.order)
-        elif (outside := (entries < 0) | (entries >= self.order)).any():
+        elif denominator > 1 or (outside := (entries < 0) | (entries >= self.order)).any():
             raise InputError(
-                f"{name} holds {entries[outside].flat[0]}, but an element of {self} is written as an integer "
-                f"from 0 to {self.order - 1}, whose base-{self.arithmetic.characteristic} digits "
-                "are its coefficients"
+                f"{given.name} holds {'a fraction' if denominator > 1 else entries[outside].flat[0]}, but an element "
+                f"of {self} is written as an integer from 0 to {self.order - 1}, whose "
+                f"base-{self.arithmetic.characteristic} digits are its coefficients"
             )
-        return entries.astype(self.arithmetic.dtype, order="C")
+        return Fractions(entries.astype(self.arithmetic.dtype, order="C"), 1)
 
-    def exported(self, elements: Array) -> Any:
+    def exported(self, elements: Array, denominator: int = 1) -> Any:
         if self.order is None:
-            return elements.astype(object)
+            return numbers.divided(elements, denominator)
         return self.galois(elements.astype(np.int64)) if self.galois else elements.astype(np.int64)
 
     def galois_field(self) -> Any:
@@ -122,27 +69,28 @@ class Domain:
         return galois.GF(self.arithmetic.order, irreducible_poly=galois.Poly(self.modulus, base, order="asc"))
 
 
-def _galois_classes(values: Any, depth: int = 2) -> set[Any]:
-    """Return the galois classes of an array, or of the rows or entries of nested lists."""
-    if "galois" not in sys.modules:
-        return set()
-    if isinstance(values, list | tuple) and depth:
-        return set().union(*(_galois_classes(value, depth - 1) for value in values if type(value) is not int))
-    return {type(values)} if _galois_class(type(values)) else set()
+def _with_modulus(characteristic: int, coefficients: Any, galois: Any = None) -> Domain:
+    modulus = tuple(map(int, coefficients))
+    order = int(characteristic) ** (len(modulus) - 1)
+    domain = Domain(order, modulus if len(modulus) > 2 else None, galois)
+    finite_field(order, domain.modulus)
+    return domain
 
 
-def domain_of(field: Any, *values: Any) -> Domain:
-    """Return the domain that `field` names or, without it, that of the galois arrays among the values."""
-    brought = next((own for value in values for own in _galois_classes(value)), None)
+def domain_of(field: Any, *arguments: Given) -> Domain:
+    """Return the domain that `field` names or, without it, the one that the arguments bring."""
+    brought = next((domain_of(own) for given in arguments for own in given.fields), None)
     if field is None:
-        return domain_of(brought) if brought else Domain()
-    if _galois_class(field):
-        modulus = tuple(int(c) for c in field.irreducible_poly.coeffs[::-1]) if field.degree > 1 else None
-        finite_field(field.order, modulus)
-        return Domain(field.order, modulus, field)
+        return brought or Domain()
+    if is_galois_class(field):
+        return _with_modulus(field.characteristic, field.irreducible_poly.coeffs[::-1], field)
+    if isinstance(field, flint.fq_default_ctx):
+        return _with_modulus(field.characteristic(), field.modulus().coeffs())
+    if isinstance(field, FieldDescription):
+        return _with_modulus(field.characteristic, field.modulus or (0, 1))
     if isinstance(field, bool) or not hasattr(field, "__index__"):
-        raise InputError(f"field must be a prime, a prime power or a galois field class, not {field!r}")
+        raise InputError(f"field must be a prime, a prime power, or a field of galois or FLINT, not {field!r}")
     if brought and brought.order == field:
-        return domain_of(brought)
+        return brought
     arithmetic = finite_field(operator.index(field))
     return Domain(arithmetic.order, arithmetic.modulus if isinstance(arithmetic, ExtensionField) else None)

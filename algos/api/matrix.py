@@ -1,9 +1,11 @@
 """The matrix that users hold."""
 
+from math import lcm
 from typing import Any
 
 import numpy as np
 
+from algos.api import foreign
 from algos.api.domain import Domain
 from algos.errors import InputError
 from algos.fields import Field
@@ -34,8 +36,15 @@ class Matrix:
         self._domain, self._core = domain, core  # the core of the 0 x 0 matrix is None
 
     def __repr__(self) -> str:
-        kind = self._core.structure if isinstance(self._core, Structured) else "square"
-        return f"<{self.shape[0]}x{self.shape[1]} {kind} matrix over {self._domain}>"
+        core, domain = self._core, "the rationals" if self._denominator > 1 else self._domain
+        if isinstance(core, IntegerMatrix):
+            core = next(core.images(1))
+        kind = core.structure if isinstance(core, Structured) else "unstructured" if core else "square"
+        return f"<{self.shape[0]}x{self.shape[1]} {kind} matrix over {domain}>"
+
+    @property
+    def _denominator(self) -> int:
+        return self._core.denominator if isinstance(self._core, IntegerMatrix) else 1
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -72,8 +81,8 @@ class Matrix:
         Returns
         -------
         numpy.ndarray
-            A new array. It is a galois array if the field came from galois, and holds Python integers if there is no
-            field.
+            A new array. It is a galois array if the field came from galois, and holds Python integers or
+            fractions if there is no field.
 
         Raises
         ------
@@ -87,7 +96,9 @@ class Matrix:
         [[1, 2], [2, 1]]
         """
         refuse_if_too_large(self.shape[0])
-        return self._domain.exported(self._core.to_dense() if self._core else np.zeros((0, 0), np.int64))
+        return self._domain.exported(
+            self._core.to_dense() if self._core else np.zeros((0, 0), np.int64), self._denominator
+        )
 
     def __add__(self, other: "Matrix") -> "Matrix":
         if not isinstance(other, Matrix):
@@ -101,20 +112,24 @@ class Matrix:
             return Matrix(domain, None)
         if isinstance(x, IntegerMatrix) or isinstance(y, IntegerMatrix):
             assert isinstance(x, IntegerMatrix) and isinstance(y, IntegerMatrix)
-            return Matrix(domain, IntegerMatrix(x.n, _sum, (x, y), x.row_norm + y.row_norm))
+            common = lcm(x.denominator, y.denominator)
+            row_norm = sum(term.row_norm * (common // term.denominator) for term in (x, y))
+            return Matrix(domain, IntegerMatrix(x.n, _sum, (x, y), row_norm, common))
         return Matrix(domain, _sum(x.field, x, y))
 
     def __matmul__(self, block: Any) -> Any:
         """Return the product by a vector, or by a block with n rows."""
         if isinstance(block, Matrix):
             raise InputError("the right side of @ must be a vector or a dense block; use B.to_dense()")
-        entries, n = self._domain.elements(block, "the block"), self.shape[0]
+        n, (entries, denominator) = self.shape[0], self._domain.elements(foreign.read(block, "the block", 1 << 31))
         if entries.ndim not in (1, 2) or len(entries) != n:
             raise InputError(f"cannot multiply a matrix of shape {self.shape} by a block of shape {entries.shape}")
         if self._core is None or not entries.size:
             return self._domain.exported(entries)
         vectors = np.ascontiguousarray(entries.reshape(n, -1).T)
-        return self._domain.exported(self._core.apply(vectors).T.reshape(entries.shape))
+        return self._domain.exported(
+            self._core.apply(vectors).T.reshape(entries.shape), denominator * self._denominator
+        )
 
 
 def _sum(field: Field, x: Structured | Dense, y: Structured | Dense) -> Structured | Dense:

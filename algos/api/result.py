@@ -15,7 +15,7 @@ class Result:
 
     Attributes
     ----------
-    coefficients : list of int
+    coefficients : list of int or Fraction
         The coefficients by ascending degree, of which the last is 1. Over GF(p^k) they are in galois's integer form.
     method : str
         The method that gave the answer, which is never "auto".
@@ -36,7 +36,7 @@ class Result:
     ([3, -4, 1], True)
     """
 
-    coefficients: list[int]
+    coefficients: list[Any]
     method: str
     certified: bool
     error_bound: float
@@ -74,7 +74,7 @@ class Result:
 
         Returns
         -------
-        fmpz_poly, nmod_poly or fq_default_poly
+        fmpz_poly, fmpq_poly, nmod_poly or fq_default_poly
             The polynomial, in the type for its field.
 
         Examples
@@ -85,10 +85,48 @@ class Result:
         """
         order, modulus = self._domain.order, self._domain.modulus
         if order is None:
-            return flint.fmpz_poly(self.coefficients)
+            if all(c.denominator == 1 for c in self.coefficients):
+                return flint.fmpz_poly(self.coefficients)
+            return flint.fmpq_poly([flint.fmpq(c.numerator, c.denominator) for c in self.coefficients])
         if modulus is None:
             return flint.nmod_poly(self.coefficients, order)
         p = self._domain.arithmetic.characteristic
         context = flint.fq_default_ctx(p, modulus=flint.fmpz_mod_poly_ctx(p)(list(modulus)))
         elements = [context([c // p**i % p for i in range(len(modulus) - 1)]) for c in self.coefficients]
         return flint.fq_default_poly_ctx(context)(elements)
+
+    def to_sympy(self, variable: Any = "x") -> Any:
+        """Convert the polynomial for SymPy.
+
+        Parameters
+        ----------
+        variable : str or sympy.Symbol
+            The polynomial's variable.
+
+        Returns
+        -------
+        sympy.Poly
+            The polynomial, over the integers, the rationals or the prime field.
+
+        Raises
+        ------
+        UnsupportedError
+            If it is over an extension field, or SymPy is not installed.
+
+        Examples
+        --------
+        >>> import algos
+        >>> algos.charpoly([[1, 2], [3, 4]]).to_sympy()
+        Poly(x**2 - 5*x - 2, x, domain='ZZ')
+        """
+        if self._domain.modulus:
+            raise UnsupportedError(f"SymPy has no field {self._domain}; use to_galois() or to_flint()")
+        try:
+            import sympy
+        except ImportError:
+            raise UnsupportedError("to_sympy() needs SymPy; install it with `pip install sympy`") from None
+        symbol = sympy.Symbol(variable) if isinstance(variable, str) else variable
+        options = {"modulus": self._domain.order, "symmetric": False} if self._domain.order else {}
+        return sympy.Poly(
+            [sympy.Rational(c.numerator, c.denominator) for c in self.coefficients[::-1]], symbol, **options
+        )

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 
-from algos import theory
+from algos import meter, theory
 from algos import threads as parallel
-from algos.api.domain import whole_number
+from algos.api.constructors import from_dense
 from algos.api.matrix import Matrix
+from algos.api.numbers import whole_number
 from algos.api.result import Result
-from algos.errors import InputError
+from algos.errors import InputError, NotGenericError
 from algos.integers import polynomials
 from algos.integers.matrix import IntegerMatrix
 from algos.methods import registry
@@ -59,8 +62,34 @@ def _steps(n: int, m: Any, r: Any, s: Any) -> tuple[int | Literal["paper"] | Non
     return None if r is None or rule == "auto" else whole_number(r, "r", 1, most), giant
 
 
+def _solve(matrix: Matrix, method: Method, task: Task, mapper: polynomials.Mapper) -> Answer:
+    if matrix._core is None:
+        dense = tuple(other.name for other in method.delegates if other.takes_dense)
+        return Answer(np.ones(1, int), route=dense[:1])
+    if isinstance(matrix._core, IntegerMatrix):
+        return polynomials.solve(matrix._core, method.name, task, mapper)
+    return registry.run(method, matrix._core, task)
+
+
+def _checked(answer: Answer, matrix: Matrix, method: Method, task: Task, mapper: polynomials.Mapper) -> Answer:
+    """Check an outside library's answer against our own, since it comes with no proof. A bare run leaves it open."""
+    if task.bare:
+        return replace(answer, error_bound=1.0)
+    with meter.stage("check"):
+        own = _solve(matrix, registry.AUTOMATIC, task, mapper)
+    if own.polynomial.tolist() != answer.polynomial.tolist():
+        raise NotGenericError(f"the polynomial that {method.title} gave is wrong", "rejected")
+    return replace(answer, error_bound=own.error_bound)
+
+
+def _of_quotient(coefficients: list[int], denominator: int) -> list[int | Fraction]:
+    """Return the polynomial of B / denominator, from that of B."""
+    scaled = (Fraction(c, denominator**k) for k, c in enumerate(reversed(coefficients)))
+    return [x.numerator if x.denominator == 1 else x for x in scaled][::-1]
+
+
 def run(
-    matrix: Matrix,
+    matrix: Any,
     target: Target,
     method: str = "auto",
     m: Any = None,
@@ -79,7 +108,7 @@ def run(
 
     Parameters
     ----------
-    matrix : Matrix
+    matrix : Matrix or array_like
         The matrix.
     target : {"charpoly", "minpoly"}
         The polynomial to compute.
@@ -127,12 +156,10 @@ def run(
     {'m': 2, 'terms': 8}
     """
     if not isinstance(matrix, Matrix):
-        raise InputError(
-            f"expected a matrix from algos.toeplitz, algos.from_dense or the like, not {type(matrix).__name__}"
-        )
+        matrix = from_dense(matrix)
     if target not in ("charpoly", "minpoly"):
         raise InputError(f'target must be "charpoly" or "minpoly", not {target!r}')
-    chosen, core, n = registry.find(method), matrix._core, matrix.shape[0]
+    chosen, n = registry.find(method), matrix.shape[0]
     block = _block_size(matrix, chosen, m)
     _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None, certificate=None if certificate else False)
     baby, giant = _steps(n, m, r, s)
@@ -146,19 +173,18 @@ def run(
     is_bare = (bare or not certificate) and not chosen.delegates
     task = Task(target, rng, block, baby, giant, bool(invert), extra, is_bare, certificate=bool(certificate))
     with parallel.using(whole_number(threads, "threads", 1, MAX_THREADS)):
-        if core is None:
-            dense = tuple(other.name for other in chosen.delegates if other.takes_dense)
-            answer = Answer(np.ones(1, int), route=dense[:1])
-        elif isinstance(core, IntegerMatrix):
-            answer = polynomials.solve(core, chosen.name, task, executor.map if executor else _on_threads)
-        else:
-            answer = registry.run(chosen, core, task)
-    route, error = answer.route or (chosen.name,), answer.error_bound
-    return Result(answer.polynomial.tolist(), route[-1], error == 0, error, route, answer.parameters, matrix._domain)
+        mapper = executor.map if executor else _on_threads
+        answer = _solve(matrix, chosen, task, mapper)
+        if chosen.is_outside_library and n:
+            answer = _checked(answer, matrix, chosen, task, mapper)
+    coefficients, route, error = answer.polynomial.tolist(), answer.route or (chosen.name,), answer.error_bound
+    if matrix._denominator > 1:
+        coefficients = _of_quotient(coefficients, matrix._denominator)
+    return Result(coefficients, route[-1], error == 0, error, route, answer.parameters, matrix._domain)
 
 
 def charpoly(
-    A: Matrix,
+    A: Any,
     method: str = "auto",
     m: int | str | None = None,
     seed: Any = None,
@@ -173,8 +199,8 @@ def charpoly(
 
     Parameters
     ----------
-    A : Matrix
-        The matrix.
+    A : Matrix or array_like
+        The matrix. Anything else than a `Matrix` goes through `from_dense`.
     method : str
         The name of a method. "auto" answers for every matrix.
     m : int or "paper", optional
@@ -217,7 +243,7 @@ def charpoly(
 
 
 def minpoly(
-    A: Matrix,
+    A: Any,
     method: str = "auto",
     m: int | str | None = None,
     seed: Any = None,
@@ -232,8 +258,8 @@ def minpoly(
 
     Parameters
     ----------
-    A : Matrix
-        The matrix.
+    A : Matrix or array_like
+        The matrix. Anything else than a `Matrix` goes through `from_dense`.
     method : str
         The name of a method. "auto" answers for every matrix.
     m : int or "paper", optional

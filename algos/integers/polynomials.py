@@ -10,8 +10,9 @@ import numpy as np
 
 from algos import meter
 from algos.errors import NotGenericError
+from algos.fields import finite_field
 from algos.integers.matrix import IntegerMatrix
-from algos.integers.remaindering import lift, primes, take_beyond
+from algos.integers.remaindering import lift, take_beyond
 from algos.methods import registry
 from algos.methods.task import Answer, Task
 
@@ -26,9 +27,14 @@ Mapper = Callable[[Callable[[int], Answer | NotGenericError], Sequence[int]], It
 def _modulo(matrix: IntegerMatrix, method: str, task: Task, seed: int, prime: int) -> Answer | NotGenericError:
     try:
         own_task = replace(task, rng=np.random.default_rng([seed, prime]))
-        return registry.run(registry.find(method), matrix.modulo(prime), own_task)
+        answer = registry.run(registry.find(method), matrix.modulo(finite_field(prime)), own_task)
     except NotGenericError as error:
         return error
+    if matrix.denominator == 1:
+        return answer
+    scale = matrix.denominator % prime
+    descending = [int(c) * pow(scale, k, prime) % prime for k, c in enumerate(answer.polynomial[::-1])]
+    return replace(answer, polynomial=np.array(descending[::-1]))
 
 
 class _Images:
@@ -37,7 +43,7 @@ class _Images:
     def __init__(self, matrix: IntegerMatrix, method: str, task: Task, mapper: Mapper) -> None:
         each = replace(task, error_bits=task.error_bits and task.error_bits + _PRIME_BITS)
         self._at_prime = partial(_modulo, matrix, method, each, int(task.rng.integers(2**63)))
-        self._mapper, self._primes, self._failures = mapper, primes(matrix.n), 0
+        self._mapper, self._primes, self._failures = mapper, matrix.primes(), 0
         self.answers: dict[int, Answer] = {}
         self.degree = 0
 
@@ -59,7 +65,9 @@ class _Images:
 
 
 def solve(matrix: IntegerMatrix, method: str, task: Task, mapper: Mapper) -> Answer:
-    """Return the polynomial. `mapper(function, primes)` works like `map`, on threads or on a cluster.
+    """Return the polynomial of B, the matrix times its denominator.
+
+    `mapper(function, primes)` works like `map`, on threads or on a cluster.
 
     A coefficient of the characteristic polynomial is a sum of minors, so by Hadamard's inequality it is
     at most (1 + row norm)^n. A candidate f of lower degree is accepted once the primes, modulo each of

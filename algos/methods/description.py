@@ -84,6 +84,8 @@ class Method:
         For each target for which `auto` may run the method, what it needs of the matrix.
     delegates : tuple of Method
         The methods that it may run.
+    is_outside_library : bool
+        Whether another library computes its answer, which is then checked before it is called proved.
     is_counted : bool
         Whether the meter sees all of its operations.
     untimed_stages : tuple of str
@@ -121,6 +123,7 @@ class Method:
     needs: Mapping[str, Needs] = field(default_factory=dict)
     delegates: tuple["Method", ...] = ()
 
+    is_outside_library: bool = False
     is_counted: bool = True
     untimed_stages: tuple[str, ...] = ()
     oracle_limit: float = 0

@@ -47,7 +47,8 @@ METHOD = Method(
     takes_dense=True,
     refusal=refusal,
     stages=dense.stages,
-    untimed_stages=dense.UNTIMED_STAGES,
+    untimed_stages=(*dense.UNTIMED_STAGES, "check"),
+    is_outside_library=True,
     is_counted=False,
     oracle_limit=128,
 )

@@ -27,7 +27,8 @@ _MODULES = (
 )
 
 _NAMED: list[Method] = [import_module(f"algos.methods.{module}").METHOD for module in _MODULES]
-METHODS = {method.name: method for method in (auto.choosing_among(_NAMED), *_NAMED)}
+AUTOMATIC = auto.choosing_among(_NAMED)
+METHODS = {method.name: method for method in (AUTOMATIC, *_NAMED)}
 
 
 def find(name: object) -> Method:

@@ -68,8 +68,13 @@ def _least_rank(field: Field, dense: Array, structures: tuple[str, ...], most: i
             return None
         limit = min(8 * limit, most)
     generators = Generators(np.ascontiguousarray(coordinates.T), displacements[structure][indices])
+    return in_class(field, structure, generators, dense[None, :, 0].copy(), dense[None, :, -1].copy())
+
+
+def in_class(field: Field, structure: str, generators: Generators, first: Array, last: Array) -> Structured:
+    """Build the matrix from the generators of its displacement, and from its first and last columns."""
     if structure == "toeplitz-like":
         return toeplitz.from_generators(field, generators)
     if structure == "hankel-like":
-        return hankel.from_generators(field, generators, dense[None, :, -1].copy())
-    return toeplitz_plus_hankel.from_generators(field, generators, dense[None, :, 0].copy())
+        return hankel.from_generators(field, generators, last)
+    return toeplitz_plus_hankel.from_generators(field, generators, first)

@@ -11,6 +11,7 @@ from .common import FIELDS, PRIME, matrix, seconds, sized, tracked
 
 # Sizes at which each method takes a fraction of a second on the slowest class and prime field.
 _SIZES = dict.fromkeys(lab.METHODS, 512) | {"structured-inverse-dc": 128, "interpolation": 64, "flint": 256}
+_LIKE = ("toeplitz-like 2", "toeplitz-like 8", "hankel-like 2", "hankel-like 8")
 _SUB_QUADRATIC = ("structured-inverse", "generator-bsgs")
 
 
@@ -56,9 +57,9 @@ class Automatic(common.Benchmark):
     """`auto` on random matrices of each class. `make bench-compare` gives its time as a share of another commit's."""
 
     params = (
-        ["toeplitz", "hankel", "toeplitz+hankel", "toeplitz-like 2", "toeplitz-like 8", "hankel-like 2", "hankel-like 8"],
+        ["toeplitz", "hankel", "toeplitz+hankel", *_LIKE],
         [256, 1000, 4096, 16384, 24000, 65536],
-    )  # fmt: skip
+    )
     param_names = ("family", "n")
     timeout = 3600
     rounds = 1

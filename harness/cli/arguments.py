@@ -47,7 +47,9 @@ def parser() -> ArgumentParser:
             "file", nargs="?", default="-", metavar="FILE", help="the matrix (default: standard input)"
         )
         command.add_argument(
-            "--field", metavar="Q", help="the order of the field, such as 101 or 2^8 (default: the integers)"
+            "--field",
+            metavar="Q",
+            help="the order of the field, such as 101, 2^8 or 2^31-2^27+1 (default: the integers or rationals)",
         )
         command.add_argument(
             "--method", default="auto", help="run just this method (default: auto, which always answers)"
@@ -57,7 +59,13 @@ def parser() -> ArgumentParser:
             "--scheduler", metavar="ADDRESS", help="over the integers, run the primes on this Dask cluster"
         )
         command.add_argument(
-            "--json", action="store_true", help="print the ascending coefficients, and how they were found"
+            "--modulus", metavar="F", help="the polynomial of an extension field, such as x^8+x^4+x^3+x+1"
+        )
+        formats = ("plain", "json", "pari", "sage", "magma", "latex")
+        output = command.add_mutually_exclusive_group()
+        output.add_argument("--format", type=str.lower, choices=formats, default="plain", help="the form of the output")
+        output.add_argument(
+            "--json", dest="format", action="store_const", const="json", help="the same as --format json"
         )
 
     command = add("run", "running.run", "run or resume an experiment, and write its report")

@@ -5,23 +5,29 @@ from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from threading import Thread
+from typing import TypeVar
 
 import algos
 from algos import lab
 from harness.errors import HarnessError
 from harness.matrixfile import output
+from harness.matrixfile.notes import Notes
 from harness.matrixfile.reading import read_matrix
 from harness.text import field_order
 
 _QUIET_SECONDS = 2.0
 _FAILED = 1
 
+Outcome = TypeVar("Outcome")
+Report = Callable[[str, int, int], None]
 
-def _followed(compute: Callable[[], algos.Result]) -> algos.Result:
+
+def _followed(compute: Callable[[Report], Outcome]) -> Outcome:
     """Run the computation beside the main thread, which shows progress and takes Ctrl-C. Kernels see no signals."""
-    outcome: Future[algos.Result] = Future()
+    outcome: Future[Outcome] = Future()
     latest = ("starting", 0, 0)
 
     def note(stage: str, done: int, total: int) -> None:
@@ -33,7 +39,7 @@ def _followed(compute: Callable[[], algos.Result]) -> algos.Result:
     def work() -> None:
         try:
             with lab.measure(note):
-                outcome.set_result(compute())
+                outcome.set_result(compute(note))
         except BaseException as error:
             if not outcome.cancelled():
                 outcome.set_exception(error)
@@ -52,13 +58,20 @@ def _followed(compute: Callable[[], algos.Result]) -> algos.Result:
 
 
 def _solve(arguments: Namespace) -> None:
-    field = field_order(arguments.field) if arguments.field is not None else None
-    if field is not None:
-        lab.describe_field(field)
+    order = field_order(arguments.field) if arguments.field is not None else None
+    if order is not None:
+        lab.describe_field(order)
     if arguments.file == "-" and sys.stdin.isatty():
         print("Type the matrix, and end with Ctrl-D.", file=sys.stderr)
-    matrix = read_matrix(None if arguments.file == "-" else Path(arguments.file), field)
-    field, function = lab.order(matrix), getattr(algos, arguments.command)
+    path, function = None if arguments.file == "-" else Path(arguments.file), getattr(algos, arguments.command)
+    # Reading from a terminal waits for the user, which is no time to show progress.
+    if path is None and sys.stdin.isatty():
+        matrix, field, account = read_matrix(path, order, arguments.modulus)
+    else:
+        matrix, field, account = _followed(
+            lambda report: read_matrix(path, order, arguments.modulus, Notes(partial(report, "reading")))
+        )
+    print(*(f"charlab: {line}" for line in account), sep="\n", file=sys.stderr)
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler and field:
@@ -67,11 +80,11 @@ def _solve(arguments: Namespace) -> None:
             from harness.cluster import connect
 
             executor = connect.executor(stack.enter_context(connect.remote(arguments.scheduler)))
-        result = _followed(lambda: function(matrix, arguments.method, threads=arguments.threads, executor=executor))
-    if arguments.json:
+        result = _followed(lambda _: function(matrix, arguments.method, threads=arguments.threads, executor=executor))
+    if arguments.format == "json":
         print(output.as_json(result, arguments.command, matrix.shape[0], field))
         return
-    print(output.plain(result, field))
+    print(output.WRITERS[arguments.format](output.Polynomial.of(result, field)))
     if field and (modulus := lab.describe_field(field).modulus):
         print(f"where a is a root of {output.polynomial(modulus, 'a')}", file=sys.stderr)
     if not result.certified:

@@ -11,11 +11,11 @@ import numpy as np
 
 import algos
 from algos import lab
-from harness.errors import HarnessError, unknown
+from harness.errors import unknown
 from harness.matrixfile import entries
-from harness.matrixfile.entries import at, looks_numeric
-from harness.matrixfile.table import content_lines, split
-from harness.text import field_order
+from harness.matrixfile.entries import Source, looks_numeric
+from harness.matrixfile.notes import Notes, at
+from harness.matrixfile.table import split
 
 
 class _Class(NamedTuple):
@@ -53,11 +53,15 @@ def _class_name(line: str) -> str | None:
 
 
 def is_compact(text: str) -> bool:
-    """Return a dense table may have the title "Toeplitz" too, but no named vector under it."""
-    head = list(islice(content_lines(text[:20_000]), 12))
+    """Tell whether a class is followed by a named vector. A dense table may have the title "Toeplitz" too."""
+    head = list(islice(Notes().content_lines(text[:20_000]), 12))
     for (_, line), (_, following) in pairwise(head):
         named = _NAMED.match(following)
-        if _class_name(line) and named and (_word(named[1]) == "field" or not re.search("[a-df-z]", named[2].lower())):
+        if (
+            _class_name(line)
+            and named
+            and (_word(named[1]) == "field" or not re.search("[a-df-z]", re.sub("0x[0-9a-f]+", "", named[2].lower())))
+        ):
             return _word(named[1]) in _KEYS or bool(re.search("[:=]", following))
     for number, line in head:
         if _STRAY_VECTOR.match(line):
@@ -72,23 +76,23 @@ def _values(text: str, line: int) -> Any:
     if text.count(separator or " ") > 4 * lab.MAX_SIZE:
         raise at(line, f"n is limited to {lab.MAX_SIZE:,}")
     text = text.rstrip("\t;, ")
-    return entries.integers(split(text if separator else text.strip('"'), separator, line) if text else [], line)
+    return entries.numbers(
+        split(text if separator else text.strip('"'), separator, line) if text else [], line, Source.TABLE
+    )
 
 
-def _sections(text: str) -> tuple[list[_Section], int | None]:
+def _sections(text: str, notes: Notes) -> list[_Section]:
     sections: list[_Section] = []
-    field, pieces = None, None
-    for line, content in content_lines(text):
+    pieces = None
+    for line, content in notes.content_lines(text):
         named = _NAMED.match(content)
         key = _word(named[1]) if named else None
         if name := _class_name(content):
             sections.append(_Section(line, name, {}))
             pieces = None
         elif named and key == "field":
-            try:
-                field, pieces = field_order(named[2].strip(' \t,;"')), None
-            except HarnessError as error:
-                raise at(line, str(error)) from None
+            notes.name_field(named[2].strip(' \t,;"'), line)
+            pieces = None
         elif named and key and sections:
             kind, vectors = _CLASSES[sections[-1].name], sections[-1].vectors
             key = key.removeprefix("first_") if "column" in kind.required else key
@@ -102,10 +106,12 @@ def _sections(text: str) -> tuple[list[_Section], int | None]:
             pieces.append(_values(content, line))
         elif sections or looks_numeric(content.strip()):
             raise at(line, "these numbers belong to no vector")
-    return sections, field
+        else:
+            notes.title(line, content)
+    return sections
 
 
-def _build(section: _Section, field: int | None) -> algos.Matrix:
+def _build(section: _Section, field: Any) -> algos.Matrix:
     kind, n = _CLASSES[section.name], None
     if missing := set(kind.required) - section.vectors.keys():
         key = min(missing)
@@ -124,8 +130,7 @@ def _build(section: _Section, field: int | None) -> algos.Matrix:
         raise at(section.line, str(error)) from None
 
 
-def read(text: str, field: int | None) -> algos.Matrix:
-    sections, own_field = _sections(text)
-    if field and own_field and field != own_field:
-        raise HarnessError(f"the file says field {own_field}, but --field says {field}")
-    return reduce(add, (_build(section, field or own_field) for section in sections))
+def read(text: str, notes: Notes) -> Callable[[Any], algos.Matrix]:
+    """Return the function that builds the matrix over a field."""
+    notes.form, sections = "the compact form", _sections(text, notes)
+    return lambda field: reduce(add, (_build(section, field) for section in sections))

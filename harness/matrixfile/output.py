@@ -1,8 +1,10 @@
-"""A result as text for Sage and PARI, or as JSON."""
+"""A result as text for other systems."""
 
 import json
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import flint
 
@@ -37,23 +39,79 @@ def polynomial(coefficients: Sequence[object], variable: str = "x") -> str:
     return _sum([_term(text, variable, degree) for degree, text in reversed(texts) if text != "0"])
 
 
-def plain(result: Result, field: int | None) -> str:
-    """Write the result's polynomial.
-
-    Over GF(p^k) the coefficients are polynomials in a, a root of the field's modulus.
-    """
-    p, degree, _ = lab.describe_field(field) if field else (0, 1, None)
-    if degree == 1:
-        return polynomial([flint.fmpz(c) for c in result.coefficients])
-    return polynomial([polynomial([c // p**i % p for i in range(degree)], "a") for c in result.coefficients])
+def _number(value: Any) -> str:
+    """Write an integer or a fraction of any length, which Python's own conversion is too slow for."""
+    return str(flint.fmpq(value.numerator, value.denominator))
 
 
-def as_json(result: Result, target: str, n: int, field: int | None) -> str:
+class Polynomial(NamedTuple):
+    """A result's coefficients as text. Over GF(p^k) they are polynomials in a, a root of the modulus."""
+
+    coefficients: list[str]
+    characteristic: int
+    modulus: tuple[int, ...] | None
+    is_integral: bool
+
+    @staticmethod
+    def of(result: Result, field: Any) -> "Polynomial":
+        p, degree, modulus = lab.describe_field(field) if field else (0, 1, None)
+        if degree == 1:
+            texts = list(map(_number, result.coefficients))
+        else:
+            texts = [polynomial([c // p**i % p for i in range(degree)], "a") for c in result.coefficients]
+        return Polynomial(texts, p, modulus, all(c.denominator == 1 for c in result.coefficients))
+
+    @property
+    def listed(self) -> str:
+        """Return the coefficients as a list. Parsers read a list in a loop, so that no degree is too high."""
+        return f"[{', '.join(self.coefficients)}]"
+
+
+def _pari(f: Polynomial) -> str:
+    one = f"Mod(1, {f.characteristic})"
+    if f.modulus:
+        return f"a = ffgen(Polrev({list(f.modulus)})*{one}, 'a); Polrev({f.listed}*a^0)"
+    return f"Polrev({f.listed})*{one}" if f.characteristic else f"Polrev({f.listed})"
+
+
+def _sage(f: Polynomial) -> str:
+    if f.modulus:
+        field = f"GF({f.characteristic}^{len(f.modulus) - 1}, 'a', modulus={list(f.modulus)})"
+        return f"a = {field}.gen(); PolynomialRing(a.parent(), 'x')({f.listed})"
+    ring = f"GF({f.characteristic})" if f.characteristic else "ZZ" if f.is_integral else "QQ"
+    return f"PolynomialRing({ring}, 'x')({f.listed})"
+
+
+def _magma(f: Polynomial) -> str:
+    ring = f"GF({f.characteristic})" if f.characteristic else "Integers()" if f.is_integral else "Rationals()"
+    if f.modulus:
+        return f"K<a> := ext<{ring} | Polynomial({ring}, {list(f.modulus)})>; Polynomial([K | {f.listed[1:]});"
+    return f"Polynomial([{ring} | {f.listed[1:]});"
+
+
+def _latex(f: Polynomial) -> str:
+    """Write one term on each line, since TeX limits the length of a line."""
+    terms = [_term(text, "x", degree) for degree, text in reversed(list(enumerate(f.coefficients))) if text != "0"]
+    text = re.sub(r"\^(\d+)", r"^{\1}", "\n+ ".join(terms).replace("+ -", "- ").replace("*", " "))
+    return re.sub(r"(?<!\d)(\d+)/(\d+)", r"\\frac{\1}{\2}", text)
+
+
+WRITERS: dict[str, Callable[[Polynomial], str]] = {
+    "plain": lambda f: polynomial(f.coefficients),
+    "pari": _pari,
+    "sage": _sage,
+    "magma": _magma,
+    "latex": _latex,
+}
+
+
+def as_json(result: Result, target: str, n: int, field: Any) -> str:
     sys.set_int_max_str_digits(0)
+    p, degree, modulus = lab.describe_field(field) if field else (None, 1, None)
     return json.dumps(
         {
-            "coefficients": result.coefficients, "target": target, "n": n, "field": field,
-            "modulus": lab.describe_field(field).modulus if field else None, "method": result.method,
+            "coefficients": [c if isinstance(c, int) else _number(c) for c in result.coefficients],
+            "target": target, "n": n, "field": p and p**degree, "modulus": modulus, "method": result.method,
             "route": result.route, "certified": result.certified, "error_bound": result.error_bound,
             "parameters": result.parameters,
         }

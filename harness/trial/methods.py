@@ -5,6 +5,7 @@ import operator
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,13 +95,14 @@ def answer_digest(values: list[int]) -> str:
 
 def reference(trial: Trial, matrix: Matrix) -> list[int]:
     """Return the right polynomial, from the most independent oracle that is quick enough at this size."""
-    solve_by = algos.minpoly if trial.target == "minpoly" else algos.charpoly
+    # An outside library is the more independent judge if its answer is not checked against ours.
+    solve_by = partial(lab.run, matrix, "minpoly" if trial.target == "minpoly" else "charpoly", seed=0, bare=True)
     oracles = [method for method in map(catalogue.describe, lab.METHODS) if trial.n <= method.oracle_limit]
     *preferred, last = sorted(oracles, key=lambda method: method.oracle_limit)
     for oracle in preferred:
         with suppress(algos.UnsupportedError):
-            return solve_by(matrix, oracle.name, seed=0).coefficients
-    return solve_by(matrix, last.name, seed=0).coefficients
+            return solve_by(oracle.name).coefficients
+    return solve_by(last.name).coefficients
 
 
 def inverts(trial: Trial, matrix: Matrix, seed: int) -> bool:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
 _PACKAGES = ("algos", "harness")
-# A trial takes one method from this table, and the caller names that one itself.
-_NOT_FOLLOWED = ("algos.methods.registry", "METHODS")
+# These stand for all methods. A trial measures one of them, which the caller names itself.
+_NOT_FOLLOWED = {("algos.methods.registry", "METHODS"), ("algos.methods.registry", "AUTOMATIC")}
 # These arguments of a `Method` say what it is and what it should cost. They cannot change a measurement.
 _DESCRIPTIVE = {"title", "summary", "paper", "stages", "logs", "leading_stage", "failure_bounds", "oracle_limit"}
 # This name holds the statements of a module that define nothing, which count with any of its definitions.
@@ -105,7 +105,7 @@ def _resolve(owner: str, path: list[str]) -> Iterator[Definition]:
 def _text_and_uses(definition: Definition) -> tuple[str, frozenset[Definition]]:
     owner, name = definition
     module = _module(owner)
-    if module is None or definition == _NOT_FOLLOWED:
+    if module is None or definition in _NOT_FOLLOWED:
         return "", frozenset()
     statements = module.definitions[name]
     names = {used for statement in statements for used in _names_used(statement)}
