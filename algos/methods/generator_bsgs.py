@@ -40,6 +40,17 @@ def _left_projection(matrix: Structured, blocks: int) -> Array:
     return np.concatenate(shifted)
 
 
+def _gain(matrix: Structured) -> int:
+    """Return how many dimensions one product adds to the span of the generators, on the side where they are fewer.
+
+    The generators of a Hankel-like matrix hold both a unit vector and its image, so there it is below their width.
+    """
+    g, h = generators_of(matrix)
+    sides = [(matrix, g)] if matrix.symmetry else [(matrix, g), (matrix.transposed, h)]
+    ranks = (len(matrix.field.row_basis(np.concatenate([block, side.apply(block)]))[0]) for side, block in sides)
+    return max(min(ranks) - len(g), 1)
+
+
 def solve(matrix: Structured, task: Task) -> Answer:
     problem, r, used = task.problem, task.r, dict[str, int]()
     assert problem is not None and r != "paper"
@@ -53,7 +64,9 @@ def solve(matrix: Structured, task: Task) -> Answer:
             hankel, toeplitz = _projected(series[:, :, :terms], blocks)
         return ProjectedSeries(hankel, lambda: _left_projection(matrix, blocks), divisor=toeplitz)
 
-    answer = reconstruct(matrix, replace(task, m=blocks * generator_plan.width(problem)), expand)
+    with meter.stage("baby-steps"):
+        gain = blocks * _gain(matrix)
+    answer = reconstruct(matrix, replace(task, m=blocks * generator_plan.width(problem)), expand, gain)
     return replace(answer, parameters=answer.parameters | used)
 
 
@@ -70,21 +83,22 @@ def stages(structure: str, omega: float) -> dict[str, Bound]:
     }
 
 
-def _plan(problem: Problem, m: int) -> tuple[int, int, Steps]:
-    """Return the block size that runs, the number of lags, and the steps."""
-    blocks = generator_plan.blocks(problem, m)
-    m = blocks * generator_plan.width(problem)
-    return m, 2 * blocks - 1, generator_plan.cheapest_steps(problem, blocks, series_terms(problem.n, m))
+def _plan(problem: Problem, m: int) -> tuple[int, int, int, Steps]:
+    """Return the block size that runs, its expected gain, the number of lags, and the steps."""
+    blocks, width = generator_plan.blocks(problem, m), generator_plan.width(problem)
+    gain = blocks * max(width - (problem.operator == "U" and any(problem.summands)), 1)
+    steps = generator_plan.cheapest_steps(problem, blocks, series_terms(problem.n, gain))
+    return blocks * width, gain, 2 * blocks - 1, steps
 
 
 def work(problem: Problem, m: int) -> Work:
-    m, lag_count, steps = _plan(problem, m)
-    return generator_plan.work(problem, lag_count, steps) | reconstruction.work(problem, m)
+    m, gain, lag_count, steps = _plan(problem, m)
+    return generator_plan.work(problem, lag_count, steps) | reconstruction.work(problem, m, gain)
 
 
 def memory(problem: Problem, m: int) -> float:
-    m, _, steps = _plan(problem, m)
-    return max(generator_plan.memory(problem, steps), reconstruction.memory(problem, m))
+    m, gain, _, steps = _plan(problem, m)
+    return max(generator_plan.memory(problem, steps), reconstruction.memory(problem, m, gain))
 
 
 METHOD = Method(

@@ -42,15 +42,20 @@ def series_terms(n: int, m: int) -> int:
     return 2 * -(-n // m) + 1
 
 
-def reconstruct(matrix: Structured, task: Task, expand: Callable[[int], ProjectedSeries]) -> Answer:
-    """Find the polynomial from the series that `expand(terms)` computes. Random projections are new in each call."""
+def reconstruct(
+    matrix: Structured, task: Task, expand: Callable[[int], ProjectedSeries], gain: int | None = None
+) -> Answer:
+    """Find the polynomial from the series that `expand(terms)` computes. Random projections are new in each call.
+
+    Each power of A adds `gain` dimensions to the Krylov spaces of the projections. The default is all m of them.
+    """
     field, n, m = matrix.field, matrix.n, task.block_size
     extra = task.extra_terms
     if extra is None:
         extra = 0 if task.bare else next(k for k in range(64) if field.order ** -(k + 1) <= _CHANCE_OF_RETRY)
     attempt = 0
     while True:
-        attempt, terms = attempt + 1, series_terms(n, m) + extra
+        attempt, terms = attempt + 1, series_terms(n, gain or m) + extra
         series = expand(terms)
         with meter.stage("basis"):
             denominator = minimal_denominator(field, series.coefficients, series.divisor)
@@ -133,9 +138,9 @@ def stages(omega: float) -> dict[str, Bound]:
     }
 
 
-def work(problem: Problem, m: int) -> Work:
+def work(problem: Problem, m: int, gain: int | None = None) -> Work:
     """Return the work of `reconstruct`."""
-    terms = series_terms(problem.n, m)
+    terms = series_terms(problem.n, gain or m)
     levels = max(log2(terms / _LEAF_ORDER), 0)
     is_evaluated = problem.field_kind == "own-roots" and m <= MAX_EVALUATED_SIZE
     return {
@@ -154,7 +159,7 @@ def work(problem: Problem, m: int) -> Work:
     }
 
 
-def memory(problem: Problem, m: int) -> float:
+def memory(problem: Problem, m: int, gain: int | None = None) -> float:
     """Return the peak bytes of `reconstruct`. Most are the spectra of the basis's largest products."""
-    words = series_terms(problem.n, m) * m * m
+    words = series_terms(problem.n, gain or m) * m * m
     return words * (12 * problem.channels * 4 + 2 * problem.word_bytes)

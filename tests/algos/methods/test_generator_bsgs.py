@@ -46,6 +46,13 @@ def test_on_matrices_that_are_not_generic_it_is_right_or_says_that_it_failed(q):
     assert outcomes == {"right", "failed"}
 
 
+@pytest.mark.parametrize("family", [*CLASSES, "circulant"])
+def test_one_attempt_is_enough_at_a_size_that_a_few_more_terms_would_not_mend(family):
+    matrix = draw(family, NTT_PRIME, 400)
+    result = lab.run(matrix, "charpoly", "generator-bsgs", m=8, bare=True)
+    assert result.coefficients == algos.charpoly(matrix, "dense-krylov").coefficients
+
+
 def test_the_result_has_the_block_size_and_the_steps_that_ran():
     matrix, dense = random_matrix(np.random.default_rng(1), "toeplitz-like", NTT_PRIME, 90, 2)
     result = algos.charpoly(matrix, "generator-bsgs", m=7, r=5)
