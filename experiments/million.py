@@ -34,7 +34,7 @@ def measure(n: int) -> dict[str, Any]:
         "n": n, "field": PRIME, "threads": 2, "route": result.route, "certified": result.certified,
         **result.parameters, "wall_seconds": seconds, "stage_seconds": meter.seconds, "peak_bytes": peak,
         "point": point, "value": int(result.to_flint()(point)), "determinant": determinant,
-        "code": fingerprints.of_trial(Trial("timing", "auto", "toeplitz", PRIME, 2, n), {}).code,
+        "code": fingerprints.of_trial(Trial("timing", "auto", "toeplitz", PRIME, 2, n)).code,
         "cpu": provenance.cpu(), "libraries": provenance.libraries(),
     }  # fmt: skip
 

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache, partial
 from pathlib import Path
@@ -17,12 +17,14 @@ from harness.cluster import connect
 from harness.cluster.dispatch import Dispatcher
 from harness.experiment.loading import Loaded, Source, load_experiment
 from harness.plan import Plan
-from harness.plan.disagreements import Answers, OraclePlan
+from harness.plan.disagreements import Answers, OraclePlan, describe
 from harness.plan.ledger import Ledger
 from harness.plan.stages import plans
 from harness.store import reading, writing
 from harness.trial import fingerprints
-from harness.trial.spec import Trial
+from harness.trial.plugins import is_plugin
+from harness.trial.row import Row
+from harness.trial.spec import FAULT_STATUSES, Trial
 
 _log = logging.getLogger("harness")
 
@@ -44,27 +46,62 @@ def local_cluster(loaded: Loaded, workers: int | None) -> Connector:
 
 
 def _warn_of_other_code(stored: pa.Table, loaded: Loaded) -> None:
-    keys, changed = ["kind", "method", "family", "code"], set()
+    keys, changed = ["kind", "method", "family", "method_version", "family_version", "code"], set()
     named = {method for grid in loaded.experiment.grids for method in grid.methods}
     for row in stored.select(keys).group_by(keys).aggregate([]).to_pylist():
-        trial = Trial(row["kind"], row["method"], row["family"], field=0, alpha=0)
-        if trial.method in named and row["code"] not in (None, fingerprints.of_trial(trial, loaded.sources).code):
+        trial = Trial.of(row | {"field": 0, "alpha": 0})
+        if (
+            trial.method in named
+            and _is_current(trial, loaded)
+            and row["code"] not in (None, fingerprints.of_trial(trial).code)
+        ):
             changed.add(trial.method)
     if changed:
         _log.warning(
             f"this folder has trials from other code of {', '.join(sorted(changed))}. They count as done, and no "
-            "analysis pools them with new ones. To measure everything with this code, choose another --out"
+            "analysis pools them with new ones. To measure them with this code, use --redo or another --out"
         )
 
 
+def _is_current(trial: Trial, loaded: Loaded) -> bool:
+    versions = (trial.method, trial.method_version), (trial.family, trial.family_version)
+    return all(name not in loaded.functions or loaded.functions[name].version == version for name, version in versions)
+
+
+class _Faults:
+    """Shows the first fault of each kind as it comes."""
+
+    def __init__(self) -> None:
+        self.count, self._kinds = 0, set[tuple[str, str]]()
+
+    def add(self, rows: list[Row]) -> None:
+        for row in (row for row in rows if row.status in FAULT_STATUSES):
+            self.count += 1
+            if (kind := (row.trial.method, (row.message or "").split(":")[0])) not in self._kinds:
+                self._kinds.add(kind)
+                frames = f"Traceback (most recent call last):\n{row.traceback}\n" if row.traceback else ""
+                _log.error(f"{row.status.upper()}: {describe(row)}\n{frames}{row.message}")
+
+
 def execute(
-    loaded: Loaded, folder: Path, cluster: Connector, follow: Callable[[Plan], None] = lambda plan: None
-) -> None:
-    """Run what the folder lacks of the experiment. The cluster starts only if there is something to do."""
-    with writing.writer(folder, loaded.experiment.name, loaded.record()) as writer, ExitStack() as stack:
-        _warn_of_other_code(writer.stored, loaded)
-        ledger, answers = Ledger(reading.to_rows(writer.stored, *Ledger.COLUMNS)), Answers()
-        answers.add(reading.to_rows(writer.stored, *Answers.COLUMNS))
+    loaded: Loaded,
+    folder: Path,
+    cluster: Connector,
+    follow: Callable[[Plan], None] = lambda plan: None,
+    redone: Collection[str] = (),
+) -> int:
+    """Run what the folder lacks of the experiment, and the trials with the ids `redone`. Return the number of faults.
+
+    The cluster starts only if there is something to do.
+    """
+    name, faults = loaded.experiment.name, _Faults()
+    with writing.writer(folder, name, loaded.record(), loaded.code) as writer, ExitStack() as stack:
+        damaged, kept = reading.damaged_files(folder), writer.stored
+        if redone:
+            kept = kept.filter(~pc.field("trial_id").isin(list(redone)))
+        _warn_of_other_code(kept, loaded)
+        ledger, answers = Ledger(reading.to_rows(writer.stored, *Ledger.COLUMNS), redone), Answers()
+        answers.add(row for row in reading.to_rows(kept, *Answers.COLUMNS) if _is_current(row.trial, loaded))
 
         @cache
         def dispatcher() -> Dispatcher:
@@ -79,6 +116,7 @@ def execute(
             writer.append(rows)
             ledger.add(rows)
             answers.add(rows)
+            faults.add(rows)
             follow(plan)
 
         def finish(plan: Plan) -> None:
@@ -91,7 +129,11 @@ def execute(
         if answers.disputed:
             matrices = pa.array([matrix for matrix, _ in answers.disputed])
             rows = reading.to_rows(reading.read_table(folder).filter(pc.field("matrix_id").isin(matrices)))
+            # The oracle builds the matrix, so it needs the family's code as it is now.
+            rows = (row for row in rows if row.trial.family in loaded.functions or not is_plugin(row.trial.family))
             finish(OraclePlan(rows, answers.disputed))
+        writing.note_complete(folder, name, damaged)
+    return faults.count
 
 
 def run(
@@ -103,12 +145,13 @@ def run(
 ) -> pd.DataFrame:
     """Run what a folder still lacks of an experiment.
 
-    A wrong answer is logged as an error, and its row has the status "wrong".
+    A wrong answer is logged as an error, and its row has the status "wrong". So is the first fault of each kind.
 
     Parameters
     ----------
     experiment : path, str or mapping
-        A TOML file, the name of a shipped study, or a mapping with the same keys.
+        A TOML file, the name of a shipped study, or a mapping with the same keys. In a mapping, a method or a
+        family may be a function.
     out : path, optional
         The folder of the run. The default is runs/NAME.
     client : distributed.Client, optional

@@ -33,7 +33,7 @@ import json
 from algos import lab
 from harness.trial import fingerprints, provenance
 from harness.trial.spec import Trial
-codes = {name: fingerprints.of_trial(Trial("timing", name, "toeplitz", 2, 2), {}).code for name in lab.METHODS}
+codes = {name: fingerprints.of_trial(Trial("timing", name, "toeplitz", 2, 2)).code for name in lab.METHODS}
 print(json.dumps(codes | {"installation": provenance.installation()}))
 """
 

@@ -90,7 +90,8 @@ def test_attributes():
         "minpoly",
         "run FILE --out DIR --dry-run --workers 2",
         "run FILE --scheduler S",
-        "run FILE --slurm",
+        "run FILE --slurm --redo method=bsgs n=8",
+        "report DIR --all-versions",
         "report DIR --figures pdf",
         "status DIR",
         "export DIR FILE --format csv",
@@ -108,7 +109,7 @@ def test_commands(command):
 def test_words_of_experiment_files():
     settings = "kind seed repeats max_trials max_failures min_seconds resolution target threads limits precision budget"
     assert " ".join(schema.Experiment.model_fields) == f"{settings} name description grid slurm controls"
-    axes = "method pairs family field n alpha m r invert extra_terms omega certificate variable"
+    axes = "method pairs family field n alpha m r invert extra_terms omega certificate variable parameters"
     assert " ".join(schema.Grid.model_fields) == f"{settings} {axes}"
     assert " ".join(schema.Limits.model_fields) == "seconds memory"
     assert " ".join(schema.Slurm.model_fields) == "jobs cores memory walltime queue account interface exclusive"

@@ -17,6 +17,9 @@ def leverrier(A: algos.Matrix, field: int) -> list[int]:
     return coefficients[::-1]
 
 
+leverrier.expected_exponent = 3  # type: ignore[attr-defined]
+
+
 def hessenberg_toeplitz(n: int, field: int, rng: np.random.Generator) -> algos.Matrix:
     """Return a random Toeplitz matrix that is zero above its first superdiagonal."""
     column, row = rng.integers(0, field, n), np.zeros(n, int)

@@ -13,6 +13,7 @@ from harness.analysis.failures import WHOLE, failure_bounds
 from harness.analysis.series import PROBLEM, SETUP, VARIANT, Keys, groups, table, without
 from harness.analysis.verdicts import CONSISTENT, INCONSISTENT, UNDECIDED, Verdict
 from harness.trial import catalogue
+from harness.trial.plugins import is_plugin
 
 # A cell tests the failure bound only if a rate at the bound would give this many failures in its draws.
 _TELLING_FAILURES = 4
@@ -29,16 +30,20 @@ def _renamed(row: Keys, name: str) -> Keys:
 
 
 def _judged(fits: pd.DataFrame) -> list[Keys]:
-    """Return the rows with a verdict about a method that promises to be faster than the baselines."""
+    """Return the rows with a verdict about a user's method, or one that promises to beat the baselines."""
     rows = fits[fits["verdict"].notna()].to_dict("records")
-    return [row for row in rows if catalogue.describe(row["method"]).block_growth]
+    return [row for row in rows if is_plugin(row["method"]) or catalogue.describe(row["method"]).block_growth]
 
 
 def _costs(fits: pd.DataFrame) -> Iterator[Keys]:
     """Yield the verdicts on totals, and on the stages that break their bounds."""
     for row in _judged(fits):
         is_claimed = row["m_rule"] in ("auto", "paper") and (row["omega"] == theory.OMEGA or row["measure"] == PRICED)
-        if not is_claimed or row["points"] <= 2 or (row["stage"] != TOTAL and row["verdict"] != INCONSISTENT):
+        if (
+            not (is_claimed or is_plugin(row["method"]))
+            or row["points"] <= 2
+            or (row["stage"] != TOTAL and row["verdict"] != INCONSISTENT)
+        ):
             continue
         subject = "the cost" if row["stage"] == TOTAL else f"the stage {row['stage']}"
         claim = f"exponent of {subject} in {row['variable']}, at most"

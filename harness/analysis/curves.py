@@ -41,6 +41,8 @@ class SeriesCurves(NamedTuple):
     structure: str | None
     # The keys are a measure and a stage.
     curves: dict[tuple[str, str], Curve]
+    # A user's own method may have declared this.
+    expected_exponent: float | None = None
 
 
 def priced_operations(rows: pd.DataFrame, omega: float) -> dict[str, Vector]:
@@ -119,4 +121,8 @@ def series_curves(trials: pd.DataFrame, variable: str, omega: float = theory.OME
                 typicals, left_out = np.array([typical(each, measure) for each in logs]), int((~kept & (x > 0)).sum())
                 known_sizes = sizes if np.isfinite(sizes).all() else None
                 found[measure, stage] = Curve(points, logs, typicals, lower_bounds, left_out, known_sizes)
-        yield SeriesCurves(keys, variable, next(iter(group["structure"].dropna()), None), found)
+        structure, expected = (
+            next(iter(group[name].dropna()), None) if name in group else None
+            for name in ("structure", "expected_exponent")
+        )
+        yield SeriesCurves(keys, variable, structure, found, expected)

@@ -30,6 +30,8 @@ def claim(series: SeriesCurves, measure: str, stage: str, growth: Growth, omega:
     keys, variable, structure = series.keys, series.variable, series.structure
     if measure == "memory" or structure is None:
         return None
+    if (expected := series.expected_exponent) is not None:
+        return Claim(variable, expected, next_power(expected)) if (variable, stage) == ("n", TOTAL) else None
     method, m_exponent = keys["method"], _m_exponent(series, measure, omega)
     if variable == "alpha" and m_exponent is not None and keys["m_rule"] in ("auto", "paper"):
         return None

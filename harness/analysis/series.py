@@ -4,18 +4,20 @@ A series never mixes code, machines or thread counts. Each method has its own co
 wherever they share a `SETUP`.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from algos import theory
+from harness.analysis import versions
 from harness.trial.spec import Trial
 
 CONFIDENCE = 0.95
 
 PROBLEM = ["family", "field", "alpha", "target"]
-VARIANT = ["method", "m_rule", "r_rule", "invert", "extra_terms", "omega", "certificate"]
+VARIANT = ["method", "m_rule", "r_rule", "invert", "extra_terms", "omega", "certificate", "parameters"]
 SETUP = ["threads", "environment"]
 SERIES = [*VARIANT, *PROBLEM, *SETUP, "code"]
 # Fewer values of m than this cannot show a minimum, and count as separate variants of the method.
@@ -44,8 +46,9 @@ def table(rows: list[Keys], columns: Sequence[str]) -> pd.DataFrame:
 
 
 def with_all_options(trials: pd.DataFrame) -> pd.DataFrame:
-    """Give the options that an export from an earlier release lacks their defaults."""
-    return trials.assign(**{key: value for key, value in Trial._field_defaults.items() if key not in trials})
+    """Give the options that an export from an earlier release lacks their defaults, and tell versions apart."""
+    lacking = {key: value for key, value in Trial._field_defaults.items() if key not in trials}
+    return versions.labelled(trials).assign(**lacking)
 
 
 def timed(trials: pd.DataFrame, kinds: Sequence[str] = ("timing",)) -> pd.DataFrame:
@@ -98,4 +101,6 @@ def variant_name(keys: Any) -> str:
         details.append(f"ω={keys['omega']:g}")
     if pd.notna(keys.get("certificate")) and not keys["certificate"]:
         details.append("no certificate")
+    if isinstance(own := keys.get("parameters"), str):
+        details += [f"{name}={value}" for name, value in json.loads(own).items()]
     return str(keys["method"]) + (f" ({', '.join(details)})" if details else "")

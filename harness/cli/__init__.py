@@ -41,7 +41,8 @@ def _as_command() -> Iterator[None]:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command.
 
-    The exit code is 0, or 1 for a wrong answer or a named method that failed, 2 for bad input and 130 for Ctrl-C.
+    The exit code is 0, or 1 for a wrong answer, a trial's fault or a named method that failed, 2 for bad input
+    and 130 for Ctrl-C.
     """
     arguments = parser().parse_args(argv)
     module, function = arguments.handler.split(".")
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except MemoryError:
         message = "there is not enough memory for this"
-    except HarnessError as error:
+    except (HarnessError, ImportError) as error:
         message = str(error)
     print(f"charlab: {message}", file=sys.stderr)
     return BAD_INPUT

@@ -71,13 +71,18 @@ def parser() -> ArgumentParser:
     command = add("run", "running.run", "run or resume an experiment, and write its report")
     command.add_argument("experiment", metavar="EXPERIMENT", help="a TOML file, or a shipped study such as quick")
     command.add_argument("--out", type=Path, metavar="DIR", help="where the trials go (default: runs/NAME)")
-    command.add_argument("--dry-run", action="store_true", help="show the plan and what is done, and run nothing")
+    command.add_argument("--dry-run", action="store_true", help="list the cells and what is done, and run nothing")
+    command.add_argument(
+        "--redo", nargs="*", action="extend", metavar="KEY=VALUE",
+        help="run stored trials again: all, or those that match, as in method=bsgs n=256,512 or status=wrong",
+    )  # fmt: skip
     _cluster_flags(command)
 
     command = add(
         "report", "results.report", "write DIR/report.html, with its figures and tables as files", folder=True
     )
     command.add_argument("--figures", choices=("svg", "pdf"), default="svg", help="the format of the figure files")
+    command.add_argument("--all-versions", action="store_true", help="also show older versions of your own code")
 
     add("status", "running.status", "show how far a run is", folder=True)
 

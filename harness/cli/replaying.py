@@ -11,7 +11,7 @@ from harness.store import layout, reading
 from harness.trial import fingerprints
 from harness.trial.plugins import is_plugin
 from harness.trial.row import Row
-from harness.trial.spec import Conditions, Job, Trial
+from harness.trial.spec import Conditions, Job, Trial, code_name
 
 _DIFFERENT = 1
 
@@ -28,11 +28,13 @@ def _stored_row(arguments: Namespace) -> Row:
 
 
 def _sources(arguments: Namespace, trial: Trial) -> dict[str, str]:
-    if not (is_plugin(trial.method) or is_plugin(trial.family)):
+    named = (trial.family, trial.family_version), (trial.method, trial.method_version)
+    if not (versions := [version for name, version in named if is_plugin(name)]):
         return {}
-    print(f"This trial runs the user code stored in {arguments.folder / layout.MANIFEST}.")
-    records = layout.read_manifest(arguments.folder)["experiments"].values()
-    return {path: source for record in records for path, source in record["sources"].items()}
+    print(f"This trial runs the user code stored in {arguments.folder}.")
+    return layout.stored_code(
+        arguments.folder, code_name(trial.method_version, trial.family_version) if any(versions) else None
+    )
 
 
 def _outcome(row: Row) -> str:

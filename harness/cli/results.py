@@ -15,13 +15,17 @@ from harness.store import layout, reading, writing
 def report(arguments: Namespace) -> int:
     from harness.report import pages
 
-    print(f"Report: {pages.write(arguments.folder, reading.load(arguments.folder), arguments.figures)[0]}")
+    trials = reading.load(arguments.folder)
+    print(f"Report: {pages.write(arguments.folder, trials, arguments.figures, all_versions=arguments.all_versions)[0]}")
     return 0
 
 
 def publish(arguments: Namespace) -> int:
+    from harness.report import pages
+
+    pages.refuse_to_overwrite(arguments.target, ("report.html", "README.md"))
     writing.publish(arguments.folder, arguments.target)
-    return report(Namespace(folder=arguments.target, figures="svg"))
+    return report(Namespace(folder=arguments.target, figures="svg", all_versions=False))
 
 
 def export(arguments: Namespace) -> int:

@@ -1,4 +1,4 @@
-"""Getting a Dask client: for a new local cluster, a running scheduler, or Slurm."""
+"""Getting a Dask client: for a new local cluster, or for a running scheduler."""
 
 import json
 import logging
@@ -10,22 +10,16 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from shutil import which
-from typing import TYPE_CHECKING
 
 import psutil
 from dask.system import CPU_COUNT
 from distributed import Client
 from distributed.system import MEMORY_LIMIT
 
-from harness.cluster.dispatch import identity_probe, refusal
-from harness.cluster.local import DASHBOARD, LOOPBACK
+from harness.cluster.dispatch import identity_probe, refusal, require_charlab_on_scheduler
 from harness.cluster.sandbox import python_environment
 from harness.errors import HarnessError
 from harness.trial import provenance
-
-if TYPE_CHECKING:
-    from harness.experiment.schema import Slurm
 
 _CONNECT_SECONDS = 15
 # A worker and its idle child take about this much.
@@ -38,7 +32,7 @@ def default_workers(threads: int) -> int:
 
 
 @contextmanager
-def _without_client_log() -> Iterator[None]:
+def without_client_log() -> Iterator[None]:
     """Silence Dask's traceback for each lost connection, which we report in a sentence."""
     logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
     levels = [log.level for log in logs]
@@ -63,7 +57,7 @@ def remote(scheduler: str) -> Iterator[Client]:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise HarnessError(f"cannot reach the scheduler {scheduler}: {error.__cause__ or error!r}") from None
-    with _without_client_log():
+    with without_client_log():
         try:
             yield client
         finally:
@@ -73,6 +67,7 @@ def remote(scheduler: str) -> Iterator[Client]:
 
 def executor(client: Client) -> Executor:
     """Return an executor on the workers that are there now. They must all have the driver's code."""
+    require_charlab_on_scheduler(client)
     installations = client.run(identity_probe())
     if not installations:
         raise HarnessError("the scheduler has no workers")
@@ -102,33 +97,3 @@ def local(workers: int) -> Iterator[Client]:
             raise HarnessError("the local cluster did not start; its messages are above")
         with remote(address) as client:
             yield client
-
-
-@contextmanager
-def slurm(settings: "Slurm") -> Iterator[Client]:
-    try:
-        from dask_jobqueue import SLURMCluster
-    except ImportError:
-        raise HarnessError("Slurm needs an extra: pip install 'charlab[slurm]'") from None
-    if not which("sbatch"):
-        raise HarnessError("there is no sbatch on this machine; run this on a Slurm login node")
-    scheduler = {"interface": settings.interface} if settings.interface else {"host": LOOPBACK}
-    try:
-        cluster = SLURMCluster(
-            job_name="charlab", queue=settings.queue, account=settings.account, walltime=settings.walltime,
-            cores=settings.cores, processes=settings.cores, memory=settings.memory, interface=settings.interface,
-            job_extra_directives=["--exclusive"] if settings.exclusive else [],
-            worker_extra_args=["--dashboard-address", DASHBOARD, *(() if settings.interface else ("--host", LOOPBACK))],
-            scheduler_options=scheduler | {"dashboard_address": DASHBOARD},
-        )  # fmt: skip
-    except (RuntimeError, ValueError, OSError) as error:
-        raise HarnessError(f"cannot start a scheduler for Slurm: {error}") from None
-    with cluster, Client(cluster, set_as_default=False) as client:
-        # dask-jobqueue only logs a job that Slurm refuses, and would then wait for ever.
-        check = subprocess.run(["sbatch", "--test-only"], input=cluster.job_script(), capture_output=True, text=True)
-        if check.returncode:
-            raise HarnessError(f"Slurm refuses the job: {' '.join(check.stderr.split())}")
-        cluster.scale(jobs=settings.jobs)
-        # With both bounds equal, this only replaces the jobs that reach their wall time.
-        cluster.adapt(minimum_jobs=settings.jobs, maximum_jobs=settings.jobs)
-        yield client

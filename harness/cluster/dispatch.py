@@ -4,6 +4,7 @@ Each job is pinned to a worker whose code has been checked. When a worker goes, 
 """
 
 import logging
+import pickle
 import threading
 import uuid
 from collections import Counter, deque
@@ -20,13 +21,14 @@ from harness.errors import HarnessError
 from harness.plan import Plan
 from harness.trial import fingerprints, provenance
 from harness.trial.row import Row
-from harness.trial.spec import Job
+from harness.trial.spec import Conditions, Job, Trial
 
 _log = logging.getLogger("harness")
 
 _CHECK_SECONDS = 0.5
 _SCHEDULER_TIMEOUT = 60
 _FETCH_TIMEOUT = 5
+_NOTICE_SECONDS = 120
 # A second job waits behind one this short, so that the worker does not idle between them.
 _SHORT_SECONDS = 2.0
 _MAX_LOST_WORKERS = 3
@@ -56,6 +58,26 @@ def refusal(address: str, theirs: str) -> str:
     )
 
 
+def require_charlab_on_scheduler(client: Client) -> None:
+    """Dask's scheduler unpickles every task, so it must be able to import what they name."""
+    job = Job("time", (Trial("timing", "", "", 2, 0),), Conditions())
+    sample = pickle.dumps((worker.perform_task, job, provenance.Codebase("", {}, {})))
+
+    def problem() -> str | None:
+        try:
+            pickle.loads(sample)
+        except Exception as error:
+            return repr(error)
+        return None
+
+    try:
+        found = client.run_on_scheduler(problem)
+    except Exception as error:
+        found = repr(error)
+    if found:
+        raise HarnessError(f"the scheduler cannot read charlab's tasks: {found:.300}. Install the same charlab there")
+
+
 class _Submission(NamedTuple):
     job: Job
     address: str
@@ -71,7 +93,8 @@ class Dispatcher:
         self._submissions: dict[Any, _Submission] = {}
         self._again: deque[tuple[Job, int]] = deque()
         self._wake = threading.Event()
-        self._next_check, self._is_waiting = 0.0, False
+        self._next_check, self._next_notice, self._has_had_workers = 0.0, 0.0, False
+        require_charlab_on_scheduler(client)
 
     def close(self) -> None:
         with suppress(Exception):
@@ -105,11 +128,21 @@ class Dispatcher:
                 self._admit(address, present[address], self._probes.pop(address))
         if present and present.keys() <= self._refused.keys():
             raise HarnessError(f"no worker has the driver's code. {self._refused[next(iter(present))]}")
-        if not present and not self._is_waiting:
-            _log.warning("waiting for workers to join the scheduler")
+        jobs = getattr(self._client.cluster, "tend", lambda: None)()
+        if present:
+            self._has_had_workers, self._next_notice = True, 0.0
+        elif monotonic() > self._next_notice:
+            self._announce_wait(jobs)
+
+    def _announce_wait(self, jobs: str | None) -> None:
+        if not self._next_notice:
             # An adaptive cluster starts workers only when it has a task.
             self._waiting_task = self._submit(None, identity_probe(), f"identify-{uuid.uuid4().hex}")
-        self._is_waiting = not present
+        self._next_notice = monotonic() + _NOTICE_SECONDS
+        _log.warning(
+            f"{'the last worker is gone; ' if self._has_had_workers else ''}waiting for workers to join the scheduler "
+            f"{self._client.scheduler.address}{f' ({jobs})' if jobs else ''}. Ctrl-C stops, and loses nothing"
+        )
 
     def _admit(self, address: str, slots: int, probe: Any) -> None:
         try:

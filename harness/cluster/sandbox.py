@@ -3,6 +3,7 @@
 Dask cannot cancel a running task, and native code may hold the GIL, so only a signal is sure to stop a trial.
 """
 
+import base64
 import os
 import signal
 import socket
@@ -21,6 +22,7 @@ from typing import Any
 import psutil
 
 from harness.trial import provenance
+from harness.trial.plugins import SESSION, is_data
 from harness.trial.row import Row
 from harness.trial.spec import Job
 
@@ -54,15 +56,20 @@ class Sandbox:
             path = Path(folder, relative)
             if path.resolve().is_relative_to(Path(folder).resolve()):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_text(source, encoding="utf-8")
+                path.write_bytes(base64.b64decode(source) if is_data(relative) else source.encode())
+        # The user's code may open its data by a relative name, which this worker's own folder may not have.
+        lacks_data = any(is_data(name) and not os.path.exists(name) and SESSION not in name for name in sources)
         environment = python_environment() | dict.fromkeys(_THREAD_VARIABLES, "1")
         # Dask sets it for its workers, and it makes every large array a fresh mapping.
         environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+        if environment.get("CHARLAB_TUNING"):
+            environment["CHARLAB_TUNING"] = os.path.abspath(environment["CHARLAB_TUNING"])
         ours, theirs = socket.socketpair()
         with theirs:
             self._child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "harness.trial.child", str(theirs.fileno()), folder],
                 stdin=subprocess.DEVNULL, stdout=2, pass_fds=[theirs.fileno()], env=environment, start_new_session=True,
+                cwd=folder if lacks_data else None,
             )  # fmt: skip
         self._connection = Connection(ours.detach())
         self._guard = subprocess.Popen(

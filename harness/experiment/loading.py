@@ -1,8 +1,11 @@
 """From a file, a shipped study's name or a mapping to a checked experiment."""
 
+import logging
 import os
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,28 +13,52 @@ from pydantic import ValidationError
 
 from harness import text
 from harness.errors import HarnessError, excerpt, unknown
-from harness.experiment import user_code
-from harness.experiment.schema import Experiment
-from harness.trial.plugins import is_plugin
+from harness.experiment import session_code, user_code
+from harness.experiment.schema import Experiment, Grid
+from harness.experiment.user_files import Sources
+from harness.trial.families import has_fixed_alpha
+from harness.trial.plugins import FAMILY_ARGUMENTS, METHOD_ARGUMENTS, is_plugin
+from harness.trial.spec import code_name
 
 MAX_BYTES = 1 << 20
 _MAX_DEPTH = 8
 _MAX_MISTAKES = 10
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)'
+    r"|'''[\s\S]*?(?:'{3,5}|\Z)"
+    r'|"(?:\\.|[^"\\\n])*+"?'
+    r"|'[^'\n]*+'?|#.*"
+)
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_MAX_DEPTH + 1}}}")
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
 class Loaded(NamedTuple):
     experiment: Experiment
-    sources: user_code.Sources
+    sources: Sources
+    functions: dict[str, user_code.Function]
 
     def record(self) -> dict[str, Any]:
-        """Return what a run's folder keeps of the experiment."""
-        return {"settings": self.experiment.model_dump(mode="json", exclude_unset=True), "sources": self.sources}
+        """Return what a run's folder keeps of the experiment. The user's code is kept apart, for each version."""
+        return {"settings": self.experiment.model_dump(mode="json", exclude_unset=True), "functions": self.functions}
+
+    @property
+    def code(self) -> dict[str, Sources]:
+        """Return the user's files under each name by which a trial may ask for them."""
+        versions = {name: function.version for name, function in self.functions.items()}
+        pairs = (pair for grid in self.experiment.grid for pair in product(grid.methods, grid.family))
+        return dict.fromkeys(filter(None, (code_name(*map(versions.get, pair)) for pair in pairs)), self.sources)
 
     @staticmethod
     def from_record(record: Mapping[str, Any]) -> "Loaded":
-        return Loaded(_validate(record["settings"]), record["sources"])
+        experiment = _validate(record["settings"])
+        if "functions" in record:
+            return Loaded(
+                experiment, {}, {name: user_code.Function(*kept) for name, kept in record["functions"].items()}
+            )
+        names = filter(is_plugin, (name for grid in experiment.grid for name in (*grid.methods, *grid.family)))
+        return Loaded(experiment, {}, {name: user_code.unversioned(name, record["sources"]) for name in names})
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -41,19 +68,25 @@ def shipped_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def _normal_keys(value: Any, depth: int = 0) -> Any:
+def _normal(value: Any, functions: dict[str, Callable[..., Any]], depth: int = 0, *, keeps_keys: bool = False) -> Any:
+    """Return plain lists, numbers and lower-case keys. Functions give way to their names, and go into `functions`."""
     if depth > _MAX_DEPTH:
         raise HarnessError(f"it is nested more than {_MAX_DEPTH} levels deep")
-    if isinstance(value, list):
-        return [_normal_keys(item, depth + 1) for item in value]
+    if callable(value):
+        if functions.setdefault(name := session_code.name_of(value), value) is not value:
+            raise HarnessError(f"two different functions have the name {name}")
+        return name
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [_normal(item, functions, depth + 1) for item in value]
     if not isinstance(value, Mapping):
         return value
     table = {}
     for key, item in value.items():
-        normal = str(key).strip().lower().replace("-", "_")
+        normal = str(key) if keeps_keys else str(key).strip().lower().replace("-", "_")
         if normal in table:
             raise HarnessError(f"the key {excerpt(normal)} is given twice")
-        table[normal] = _normal_keys(item, depth + 1)
+        table[normal] = _normal(item, functions, depth + 1, keeps_keys=normal == "parameters")
     return table
 
 
@@ -88,6 +121,9 @@ def _validate(table: Mapping[str, Any]) -> Experiment:
 
 def _parse(data: bytes) -> dict[str, Any]:
     document = text.decode(data).replace("\xa0", " ")
+    # The parser takes memory that grows as the square of a key's depth.
+    if _DEEP_KEY.search(_STRING_OR_COMMENT.sub("s", document)):
+        raise HarnessError(f"a key is nested more than {_MAX_DEPTH} levels deep")
     try:
         return tomllib.loads(document)
     except RecursionError:
@@ -97,14 +133,34 @@ def _parse(data: bytes) -> dict[str, Any]:
         raise HarnessError(f"it is not valid TOML: {error}. {hint}") from None
 
 
+def _check_axes(grid: Grid, functions: Mapping[str, user_code.Function]) -> None:
+    for parameter in grid.parameters:
+        if not any(name in functions and functions[name].accepts(parameter) for name in grid.methods):
+            raise HarnessError(f"parameters: no method of your own in this grid takes {excerpt(parameter)}")
+    uses_alpha = (
+        functions[name].takes("alpha") if name in functions else not has_fixed_alpha(name) for name in grid.family
+    )
+    if "alpha" in grid.model_fields_set and not any(uses_alpha):
+        logging.getLogger("harness").warning(
+            f"alpha is ignored, since it does not apply to {', '.join(grid.family)}. The -like families take it"
+        )
+
+
 def _checked(table: Mapping[str, Any], default_name: str, folder: Path) -> Loaded:
-    experiment = _validate({"name": default_name, **_normal_keys(table)})
-    methods = sorted({name for grid in experiment.grid for name in grid.methods if is_plugin(name)})
-    families = sorted({name for grid in experiment.grid for name in grid.family if is_plugin(name)})
-    sources = user_code.collect([*methods, *families], folder)
-    for name in (*methods, *families):
-        user_code.check(name, sources, is_method=name in methods)
-    return Loaded(experiment, sources)
+    given: dict[str, Callable[..., Any]] = {}
+    loaded = Loaded(_validate({"name": default_name, **_normal(table, given)}), {}, {})
+    found = set[tuple[str, ...]]()
+    for grid in loaded.experiment.grid:
+        for name in filter(is_plugin, (*grid.methods, *grid.family)):
+            offered = (*METHOD_ARGUMENTS, *grid.parameters) if name in grid.methods else FAMILY_ARGUMENTS
+            if (name, *offered) not in found:
+                found.add((name, *offered))
+                loaded.functions[name], sources = user_code.find(
+                    name, folder, given, offered, is_method=name in grid.methods
+                )
+                loaded.sources.update(sources)
+        _check_axes(grid, loaded.functions)
+    return loaded
 
 
 def load_experiment(source: Source) -> Loaded:

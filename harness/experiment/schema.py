@@ -1,5 +1,6 @@
 """The keys of an experiment file."""
 
+from inspect import signature
 from math import prod
 from typing import Annotated, Any, Self
 
@@ -13,6 +14,10 @@ from harness.trial.catalogue import PROBES
 from harness.trial.families import FAMILIES, has_fixed_alpha
 from harness.trial.spec import Conditions
 
+_MANAGED_OPTIONS = (
+    "scheduler", "name", "n_workers", "job_cls", "scheduler_cls", "loop", "asynchronous", "base_class_kwargs",
+    "job_kwargs",
+)  # fmt: skip
 MAX_ROWS = 1_000_000
 MAX_DRAWS = 10**10
 KINDS = ("timing", "failure", "crossover")
@@ -53,7 +58,20 @@ class Limits(_Table):
     memory: Annotated[int | None, Parsed(values.size_in_bytes)] = None
 
 
-class Slurm(_Table):
+def _options_of_jobqueue() -> list[str]:
+    try:
+        from dask_jobqueue import core, slurm
+    except ImportError:
+        raise ValueError("further options need an extra: pip install 'charlab[slurm]'") from None
+    names = (name for kind in (slurm.SLURMJob, core.Job, core.JobQueueCluster) for name in signature(kind).parameters)
+    return [name for name in dict.fromkeys(names) if name not in _MANAGED_OPTIONS]
+
+
+class Slurm(BaseModel):
+    """A key that is not set takes its value from the user's configuration of Dask, and only then its default."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+
     jobs: Annotated[int, Parsed(integer(1, 10_000))] = 1
     cores: Annotated[int, Parsed(integer(1, 4096))] = 1
     memory: Annotated[int, Parsed(values.size_in_bytes)] = 4 << 30
@@ -62,6 +80,13 @@ class Slurm(_Table):
     account: Word | None = None
     interface: Word | None = None
     exclusive: StrictBool = True
+
+    @model_validator(mode="after")
+    def _known_options(self) -> Self:
+        for key in self.model_extra or ():
+            if key not in (allowed := _options_of_jobqueue()):
+                raise ValueError(unknown("key", key, dict.fromkeys([*Slurm.model_fields, *allowed])))
+        return self
 
 
 class _Settings(_Table):
@@ -74,7 +99,7 @@ class _Settings(_Table):
     max_failures: Annotated[int | None, Parsed(integer(1, MAX_DRAWS))] = None
     min_seconds: Annotated[float, Field(ge=0, le=60)] = 0.01
     resolution: Annotated[float, Field(ge=0.01, le=1)] = 0.1
-    target: Annotated[tuple[str, ...], Parsed(several(name("target", ("charpoly", "minpoly"))))] = ("charpoly",)
+    target: Annotated[tuple[str, ...], Parsed(values.targets)] = ("charpoly",)
     threads: Annotated[tuple[int, ...], Parsed(several(integer(1, 1024)))] = (1,)
     limits: Limits = Limits()
     precision: Annotated[float | None, Field(ge=0.001, le=1)] = None
@@ -95,6 +120,7 @@ class Grid(_Settings):
     omega: Annotated[tuple[float, ...], Parsed(several(values.omega))] = (theory.OMEGA,)
     certificate: Annotated[tuple[StrictBool, ...], Parsed(several(lambda value: value))] = (True,)
     variable: Annotated[str | None, Parsed(name("variable", ("n", "alpha")))] = None
+    parameters: Annotated[dict[str, tuple[Any, ...]], Parsed(values.parameters)] = {}
 
     @property
     def searched(self) -> str:
@@ -113,11 +139,14 @@ class Grid(_Settings):
     def size(self) -> int:
         """Return a bound on the trials, or on the cells of a failure study, that needs no expansion."""
         axes = (self.family, self.field, self.n, self.alpha, self.m, self.r, self.invert, self.extra_terms)
+        own = prod(map(len, self.parameters.values()))
         methods = len(self.method)
         if self.kind == "crossover":
             methods = 2 * len(self.pairs) or methods * (methods - 1)
         repeats = 1 if self.kind == "failure" else self.repeats
-        return methods * repeats * prod(map(len, (*axes, self.omega, self.certificate, self.target, self.threads)))
+        return (
+            methods * repeats * own * prod(map(len, (*axes, self.omega, self.certificate, self.target, self.threads)))
+        )
 
     def check(self) -> None:
         """Refuse the mistakes that no single key shows."""

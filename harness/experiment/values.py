@@ -11,6 +11,7 @@ from dask.utils import parse_bytes, parse_timedelta
 from algos import lab
 from harness.errors import HarnessError, excerpt, unknown
 from harness.text import field_order
+from harness.trial.plugins import METHOD_ARGUMENTS
 
 MAX_VALUES = 100_000
 
@@ -63,6 +64,26 @@ def omega(value: Any) -> float:
     return float(value)
 
 
+def targets(given: Any) -> tuple[str, ...]:
+    named = several(name("target", ("charpoly", "minpoly", "both")))(given)
+    return ("charpoly", "minpoly") if "both" in named else tuple(named)
+
+
+def _scalar(value: Any) -> tuple[str, Any]:
+    """Return the value with its type, so that 1, 1.0 and true stay apart."""
+    if not isinstance(value, int | float | str) or value != value or len(str(value)) > 200:
+        raise ValueError(f"a value must be a number, a short text, true or false, not {excerpt(value)}")
+    return type(value).__name__, value
+
+
+def parameters(table: Any) -> dict[str, tuple[Any, ...]]:
+    if not isinstance(table, dict):
+        raise ValueError(f"must be a table, such as {{ width = [2, 4] }}, not {excerpt(table)}")
+    if refused := [key for key in table if key in METHOD_ARGUMENTS or not key.isidentifier()]:
+        raise ValueError(f"{excerpt(refused[0])} is no name of a parameter, or has a key of its own")
+    return {key: tuple(value for _, value in several(_scalar, ranges=True)(given)) for key, given in table.items()}
+
+
 def rule(*, powers: bool) -> Parser:
     """Return the parser of a rule for m or r."""
 
@@ -91,8 +112,20 @@ def _positive(value: Any, parse_text: Parser, example: str) -> float:
     raise ValueError(f"must be a positive amount, such as {example}, not {excerpt(value)}")
 
 
+def _seconds(text: str) -> float:
+    """Read a sum of amounts with their units, or a time as on a clock.
+
+    >>> [_seconds(text) for text in ("5min", "1h 30m", "2 Minutes", "1:00:05")]
+    [300.0, 5400.0, 120.0, 3605.0]
+    """
+    if re.fullmatch(r"\s*\d+(:\d\d){2}\s*", text):
+        return sum(float(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=True))
+    short = re.sub(r"(?<![a-z])(min|sec|hr)s?(?![a-z])", lambda unit: unit[0][0], text.lower().strip()[:200])
+    return sum(float(parse_timedelta(part)) for part in re.split(r"(?<=[a-df-z])\s*(?=\d)", short))
+
+
 def duration(value: Any) -> float:
-    return _positive(value, parse_timedelta, '60 or "5 minutes"')
+    return _positive(value, _seconds, '60 or "5min"')
 
 
 def size_in_bytes(value: Any) -> int:
@@ -102,21 +135,23 @@ def size_in_bytes(value: Any) -> int:
     return int(size)
 
 
-def geometric_range(table: dict[str, Any]) -> list[int]:
+def expand_range(table: dict[str, Any]) -> list[int]:
     """Expand a range into its values.
 
-    >>> geometric_range({"start": 100, "stop": 800})
-    [100, 200, 400, 800]
-    >>> geometric_range({"start": 100, "stop": 400, "count": 5})
+    >>> expand_range({"start": 100, "stop": 800}), expand_range({"start": 100, "stop": 350, "step": 100})
+    ([100, 200, 400, 800], [100, 200, 300])
+    >>> expand_range({"start": 100, "stop": 400, "count": 5})
     [100, 141, 200, 283, 400]
     """
-    keys = ("start", "stop", "factor", "count")
+    keys = ("start", "stop", "factor", "count", "step")
     if strange := table.keys() - keys:
         raise ValueError(unknown("key of a range", min(strange), keys))
-    if "start" not in table or "stop" not in table or ("factor" in table and "count" in table):
-        raise ValueError("a range has start and stop, and at most one of factor and count")
+    if "start" not in table or "stop" not in table or len(table) > 3:
+        raise ValueError("a range has start and stop, and at most one of factor, count and step")
     start = integer(1, lab.MAX_SIZE)(table["start"])
     stop = integer(start, lab.MAX_SIZE)(table["stop"])
+    if "step" in table:
+        return list(range(start, stop + 1, integer(1, lab.MAX_SIZE)(table["step"])))
     if "count" in table:
         count = integer(2, MAX_VALUES)(table["count"])
         factor = (stop / start) ** (1 / (count - 1))
@@ -134,7 +169,7 @@ def several(parse: Parser, *, ranges: bool = False) -> Parser:
     def parse_all(given: Any) -> tuple[Any, ...]:
         values: list[Any] = []
         for item in given if isinstance(given, list | tuple | range) else [given]:
-            values += geometric_range(item) if ranges and isinstance(item, dict) else [item]
+            values += expand_range(item) if ranges and isinstance(item, dict) else [item]
             if len(values) > MAX_VALUES:
                 raise ValueError(f"has more than {MAX_VALUES:,} values")
         if not values:

@@ -51,7 +51,7 @@ def read(text: str, notes: Notes) -> Any:
         if key in _SIZES and value not in (str(len(matrix)), [str(len(matrix))] * 2):
             raise HarnessError(f"{key} is {excerpt(value)}, but the matrix is {len(matrix)} x {len(matrix)}")
         if key in ("field", "modulus") and value is not None:
-            notes.name_field(str(value), 1, is_modulus=key == "modulus")
+            notes.name_field(str(value).removesuffix(".0"), 1, is_modulus=key == "modulus")
     if labels := [f"{key} = {table[key]!s:.200}" for key in _LABELS if key in table]:
         notes.comment(1, ", ".join(labels))
     return matrix

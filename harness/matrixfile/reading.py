@@ -57,6 +57,8 @@ def _content(data: bytes, notes: Notes) -> Any:
         raise HarnessError(f"this is {kinds[0]}")
     # Text that was copied from a terminal may still have its colours.
     text = re.sub(r"\x1b\[[\d;]{0,20}m", "", texts.decode(data))
+    if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1] + fenced[2]
     if (content := sparse.read(text, notes)) is not None:
         return content
     if json_object.is_object(text):

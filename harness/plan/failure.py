@@ -27,6 +27,7 @@ class _Cell:
         self.trial, self.conditions = trial, grid.conditions
         self.max_trials, self._max_failures = grid.max_trials or 0, grid.max_failures or inf
         self._stored = ledger.batches.get(trial, {}).copy()
+        self._redone = ledger.redone_batches
         self._arrived: dict[int, Row] = {}
         self.counted = self._detected = self._wrong = 0
         self.seconds_per_draw: float | None = None
@@ -70,6 +71,7 @@ class _Cell:
             return None
         affordable = _BATCH_SECONDS / self.seconds_per_draw if self.seconds_per_draw else _FIRST_BATCH
         wanted = min(affordable, _GROWTH * self.counted or inf, 1.1 * self.expected_end - first + _FIRST_BATCH)
+        wanted = self._redone.get(self.trial._replace(repeat=first), wanted)
         stop = min(first + max(1, int(wanted)), self.max_trials, *(start for start in self._stored if start > first))
         self._handed_out, self.running = stop, self.running + 1
         seconds = (stop - first) * (self.seconds_per_draw or inf)

@@ -1,31 +1,34 @@
 """From a grid to its series. A series is a trial with n and the repeat left open."""
 
-from collections.abc import Iterator
-from functools import cache
+import json
+from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 from typing import Any
 
 from algos import theory
-from harness.experiment import user_code
 from harness.experiment.schema import Grid
+from harness.experiment.user_code import Function
 from harness.trial import catalogue
 from harness.trial.families import FAMILIES
-from harness.trial.plugins import is_plugin
 from harness.trial.spec import Trial
 
 # The methods that run together on each matrix: one, or the two of a crossover search.
 TrialGroup = tuple[Trial, ...]
 
 
-def expand(grid: Grid, sources: user_code.Sources) -> Iterator[TrialGroup]:
+def expand(grid: Grid, functions: Mapping[str, Function]) -> Iterator[TrialGroup]:
     """Yield the groups of trials in a grid.
 
     An axis that a method or family has no use for is left out, so nothing runs twice.
     """
 
-    @cache
     def takes(name: str, parameter: str) -> bool:
-        return is_plugin(name) and user_code.takes(name, parameter, sources)
+        return name in functions and functions[name].takes(parameter)
+
+    def own_parameters(trial: Trial) -> str | None:
+        function, offered = functions.get(trial.method), json.loads(trial.parameters or "{}")
+        taken = {name: value for name, value in offered.items() if function and function.accepts(name)}
+        return json.dumps(taken, sort_keys=True) if taken else None
 
     def relevant(trial: Trial) -> Trial:
         method, family = catalogue.describe(trial.method), FAMILIES.get(trial.family)
@@ -44,12 +47,17 @@ def expand(grid: Grid, sources: user_code.Sources) -> Iterator[TrialGroup]:
             extra_terms=extra_terms if "extra_terms" in method.options else None,
             omega=trial.omega if m_rule == "paper" else theory.OMEGA,
             certificate=trial.certificate or "certificate" not in method.options,
+            method_version=versions.get(trial.method),
+            family_version=versions.get(trial.family),
+            parameters=own_parameters(trial),
         )
 
+    versions = {name: function.version for name, function in functions.items()}
+    choices = [dict(zip(grid.parameters, chosen, strict=True)) for chosen in product(*grid.parameters.values())]
     axes: dict[str, Any] = {
         "family": grid.family, "field": grid.field, "alpha": grid.alpha, "m_rule": grid.m, "r_rule": grid.r,
         "invert": grid.invert, "extra_terms": grid.extra_terms, "target": grid.target, "threads": grid.threads,
-        "omega": grid.omega, "certificate": grid.certificate,
+        "omega": grid.omega, "certificate": grid.certificate, "parameters": map(json.dumps, choices),
     }  # fmt: skip
     groups: list[list[tuple[str, str | None]]] = [[(method, None)] for method in grid.method]
     if grid.kind == "crossover":

@@ -1,6 +1,6 @@
 """What is known of each trial so far, and whether that settles it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from math import inf
 
 from harness.trial.row import Row
@@ -8,19 +8,26 @@ from harness.trial.spec import FAULT_STATUSES, Conditions, Trial
 
 
 def was_passed_over(row: Row) -> bool:
-    return row.status == "skipped" and row.cause == "limit"
+    return row.status == "skipped" and row.cause in ("limit", "errors")
 
 
 class Ledger:
     # Plans need only these columns of the stored rows.
     COLUMNS = ("cause", "wall_seconds", "elapsed_seconds", "limit_seconds", "limit_bytes", "draws", "detected", "wrong")
 
-    def __init__(self, stored: Iterable[Row] = ()) -> None:
+    def __init__(self, stored: Iterable[Row] = (), redone: Collection[str] = ()) -> None:
+        """The stored trials whose ids are in `redone` count as not done."""
         self.rows: dict[Trial, Row] = {}
         # For each cell of a failure study, this holds the batches that counted, by their first draw.
         self.batches: dict[Trial, dict[int, Row]] = {}
         self._tried_now: set[Trial] = set()
-        self.add(stored)
+        # A batch that is redone keeps its number of draws, so that it replaces the stored one exactly.
+        self.redone_batches: dict[Trial, int] = {}
+        for row in stored:
+            if not redone or row.trial.id not in redone:
+                self.add([row])
+            elif row.draws:
+                self.redone_batches[row.trial] = row.draws
         self._tried_now.clear()
 
     def add(self, rows: Iterable[Row]) -> None:

@@ -14,9 +14,9 @@ def plans(loaded: Loaded, ledger: Ledger) -> Iterator[Plan]:
 
     The caller finishes each plan, and enters its rows in the ledger, before it takes the next.
     """
-    experiment, sources = loaded
+    experiment = loaded.experiment
     timed, searched, counted = (
-        [(series, grid) for grid in experiment.grids if grid.kind == kind for series in expand(grid, sources)]
+        [(series, grid) for grid in experiment.grids if grid.kind == kind for series in expand(grid, loaded.functions)]
         for kind in ("timing", "crossover", "failure")
     )
     if timed:

@@ -16,7 +16,7 @@ from time import monotonic
 from harness.plan.grid import TrialGroup
 from harness.plan.ledger import Ledger, was_passed_over
 from harness.trial.row import Row
-from harness.trial.spec import LIMIT_STATUSES, Conditions, Job, Trial
+from harness.trial.spec import FAULT_STATUSES, LIMIT_STATUSES, Conditions, Job, Trial
 
 # Short trials travel together, up to this long, because each task costs the scheduler a few milliseconds.
 _JOB_SECONDS = 0.25
@@ -24,6 +24,8 @@ _JOB_SECONDS = 0.25
 _LONG_SHARE = 1 / 8
 # This guess only orders the trials of which nothing is known yet.
 _GUESSED_SECONDS_PER_ENTRY = 1e-8
+
+_MAX_ERRORS = 3
 
 # A request asks for some sizes of a series, each with the same number of repeats.
 Request = tuple[TrialGroup, Conditions, Iterable[int], int]
@@ -39,13 +41,29 @@ class _Progress:
         self.held_sizes: deque[int] = deque()
         self.awaited_size = 0
         self.limited_at: float = inf
+        self.cause = "limit"
+        # For each method that has only erred so far, this holds the sizes at which it did.
+        self._errors: dict[str, list[int]] = {trial.method: [] for trial in series}
         self._seconds: dict[int, float] = {}
         self._measured: list[int] = []
 
-    def observe(self, n: int, status: str, seconds: float | None) -> None:
-        if status in LIMIT_STATUSES:
-            self.limited_at = min(self.limited_at, n)
-        if seconds is not None:
+    def _note_error(self, sizes: list[int], n: int) -> None:
+        """Stop a method that only errs. Smaller sizes still run, and a fault at one size alone stops no other."""
+        sizes.append(n)
+        is_general = len(set(sizes)) > 1 or self.pending.keys() <= {n}
+        if len(sizes) >= _MAX_ERRORS and is_general and min(sizes) <= self.limited_at:
+            self.limited_at, self.cause = min(sizes) - 1, "errors"
+
+    def observe(self, row: Row) -> None:
+        n, method, seconds = row.trial.n, row.trial.method, row.elapsed_seconds
+        if row.status in LIMIT_STATUSES and n < self.limited_at:
+            self.limited_at, self.cause = n, "limit"
+        if row.status not in FAULT_STATUSES:
+            self._errors.pop(method, None)
+        elif method in self._errors:
+            self._note_error(self._errors[method], n)
+        # Trials of a known length travel together, which would let many faults through before a series is stopped.
+        if seconds is not None and row.status not in FAULT_STATUSES:
             if n not in self._seconds:
                 insort(self._measured, n)
             # The least time is kept, since a first trial also pays for starting the child and loading kernels.
@@ -111,7 +129,7 @@ class TimingPlan:
                 self.total += 1
                 if entry := self._ledger.settled(trial, progress.conditions):
                     self.done += 1
-                    progress.observe(n, entry.status, entry.elapsed_seconds)
+                    progress.observe(entry)
                 else:
                     missing.append(trial)
             if missing:
@@ -125,8 +143,8 @@ class TimingPlan:
                 self.done += 1
                 entry = self._ledger.rows.get(trial)
                 if entry is None or not was_passed_over(entry):
-                    message = f"this series hit a limit at n = {progress.limited_at}"
-                    self._rows.append(Row(trial, "skipped", cause="limit", message=message))
+                    why = f"hit a limit at n = {progress.limited_at}" if progress.cause == "limit" else "only erred"
+                    self._rows.append(Row(trial, "skipped", cause=progress.cause, message=f"this series {why}"))
         has_limit = bool(progress.conditions.seconds or progress.conditions.memory)
         while progress.held_sizes and not progress.awaited_size:
             n = progress.held_sizes.popleft()
@@ -194,7 +212,7 @@ class TimingPlan:
         self.done += len(rows)
         progresses = [self._owners.pop(trial) for trial in job.trials]
         for progress, row in zip(progresses, rows, strict=True):
-            progress.observe(row.trial.n, row.status, row.elapsed_seconds)
+            progress.observe(row)
             if row.trial.n == progress.awaited_size:
                 progress.awaited_size = 0
         for progress in dict.fromkeys(progresses):

@@ -110,7 +110,9 @@ def _noise(results: Analyses) -> Iterator[str]:
 
 def _block_sizes(results: Analyses) -> Iterator[str]:
     for row in results.block_size_exponents.sort_values(["variable", "measure"], ascending=False).to_dict("records"):
-        paper = f" The paper has {number(row['predicted'], 2)}: {row['verdict']}." if pd.notna(row["predicted"]) else ""
+        paper = (
+            f" The prediction is {number(row['predicted'], 2)}: {row['verdict']}." if pd.notna(row["predicted"]) else ""
+        )
         yield (
             f"The best m in {row['measure']} of {row['method']} on {results.names.problem(row)} "
             "grows with the exponent "

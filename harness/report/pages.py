@@ -2,17 +2,21 @@
 
 import base64
 import json
+import os
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 import jinja2
 import pandas as pd
 
+from harness.analysis import versions
+from harness.errors import HarnessError
 from harness.report import formats, outline, wording
 from harness.report.analyses import Analyses
 from harness.report.drawing import MAX_PANELS
 from harness.report.findings import findings
-from harness.store import layout
+from harness.store import layout, reading
 
 # A page shows this many rows of a table, and its CSV file all of them.
 _MAX_ROWS = 600
@@ -35,27 +39,53 @@ _templates.filters |= {
 }
 
 
-def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
-    """Write the files, and remove those of an earlier report that this one lacks. No other file is removed."""
+def _own_files(folder: Path) -> set[str]:
     with suppress(OSError, ValueError, TypeError):
-        stale = set(json.loads((folder / _INDEX).read_bytes())) - files.keys()
-        for path in (*folder.glob("figures/*"), *folder.glob("tables/*")):
-            if path.relative_to(folder).as_posix() in stale:
-                path.unlink()
-    for name, data in (files | {_INDEX: json.dumps(sorted(files), indent=0).encode()}).items():
+        return set(json.loads((folder / _INDEX).read_bytes()))
+    return set()
+
+
+def refuse_to_overwrite(folder: Path, names: Iterable[str] = ("report.html",)) -> None:
+    for name in sorted(set(names) - _own_files(folder)):
+        if os.path.lexists(folder / name):
+            raise HarnessError(f"{folder / name} was not written by charlab; move it, or choose another folder")
+
+
+def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
+    """Write the files, and remove those of an earlier report that this one lacks. No other file is touched."""
+    refuse_to_overwrite(folder, files)
+    stale = _own_files(folder) - files.keys()
+    for path in (*folder.glob("figures/*"), *folder.glob("tables/*")):
+        if path.relative_to(folder).as_posix() in stale:
+            path.unlink()
+    # The index goes first, so that an interrupted report leaves no file of ours that looks like the user's.
+    for name, data in ({_INDEX: json.dumps(sorted(files), indent=0).encode()} | files).items():
         (folder / name).parent.mkdir(exist_ok=True)
         layout.write_atomically(folder / name, data)
 
 
-def write(folder: Path, trials: pd.DataFrame, figure_format: str = "svg") -> tuple[Path, list[str]]:
+def _notices(folder: Path, older: int) -> dict[str, list[str]]:
+    """Say what the report lacks."""
+    left_out = (
+        f"{older:,} trials of older versions of your code are left out. `charlab report --all-versions` has them."
+    )
+    notices = [notice for notice in (reading.damage_notice(folder), left_out if older else None) if notice]
+    return {"Left out": notices} if notices else {}
+
+
+def write(
+    folder: Path, trials: pd.DataFrame, figure_format: str = "svg", *, all_versions: bool = False
+) -> tuple[Path, list[str]]:
     """Write the report, and return its path and the first finding on each topic.
 
     A published study also gets a README.
     """
     manifest = layout.read_manifest(folder)
     draws = max((record["settings"].get("controls", 0) for record in manifest["experiments"].values()), default=0)
+    current, stored = layout.current_versions(folder), len(trials)
+    trials = (versions.labelled if all_versions else versions.latest)(trials, current)
     results = Analyses(trials, draws)
-    sections, found = outline.sections(results), findings(results)
+    sections, found = outline.sections(results), _notices(folder, stored - len(trials)) | findings(results)
     images = {plot.name: plot.render(sorted({"svg", figure_format})) for section in sections for plot in section.plots}
     files = {f"figures/{name}.{kind}": data for name, rendered in images.items() for kind, data in rendered.items()}
     files |= {f"tables/{name}.csv": formats.csv(frame, 6).encode() for name, frame in results.frames().items()}

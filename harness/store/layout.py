@@ -3,6 +3,7 @@
 import json
 import os
 import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from harness.store import columns
 
 FORMAT_VERSION = 2
 VERSION_KEY = b"charlab.format"
-MANIFEST, PARTS, DAMAGED, LOCK = "charlab.json", "trials", "damaged", ".lock"
+MANIFEST, PARTS, CODE, DAMAGED = "charlab.json", "trials", "code", "damaged"
 
 SCHEMA = pa.schema(columns.FIELDS, metadata={VERSION_KEY: str(FORMAT_VERSION)})
 
@@ -34,8 +35,11 @@ def write_atomically(path: Path, data: bytes) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write it: {error.strerror or error}", str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -56,3 +60,24 @@ def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
     write_atomically(
         folder / MANIFEST, json.dumps(manifest | {"format_version": FORMAT_VERSION}, indent=1).encode() + b"\n"
     )
+
+
+def current_versions(folder: Path) -> dict[str, str | None]:
+    """Return the version of each of the user's functions in the experiment that last ran it."""
+    records = read_manifest(folder)["experiments"].values()
+    return {name: version for record in records for name, (version, _) in record.get("functions", {}).items()}
+
+
+def stored_code(folder: Path, version: str | None) -> dict[str, str]:
+    """Return the user's files of this version. A run of the first release kept its own in the manifest."""
+    if version is None:
+        manifest = read_manifest(folder)
+        kept = [
+            manifest.get("unversioned_code", {}),
+            *(each.get("sources", {}) for each in manifest["experiments"].values()),
+        ]
+        return {path: source for sources in kept for path, source in sources.items()}
+    try:
+        return dict(json.loads((folder / CODE / f"{version}.json").read_bytes()))
+    except (OSError, ValueError, TypeError):
+        raise HarnessError(f"the code of version {version} is missing from {folder / CODE}, or damaged") from None

@@ -10,6 +10,8 @@ import pyarrow.parquet as pq
 from harness.store import columns
 from harness.store.layout import FORMAT_VERSION, SCHEMA, VERSION_KEY, NewerFormat, write_atomically
 
+NAME = re.compile(r"\d+-([0-9a-f]{16})")
+
 
 def _checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
@@ -32,7 +34,7 @@ def read(path: Path) -> pa.Table:
         version = int((part.schema_arrow.metadata or {})[VERSION_KEY])
         if version > FORMAT_VERSION:
             raise NewerFormat(path, version)
-        if (named := re.fullmatch(r"\d+-([0-9a-f]{16})", path.stem)) and named[1] != _checksum(data):
+        if (named := NAME.fullmatch(path.stem)) and named[1] != _checksum(data):
             raise ValueError("its bytes do not match its checksum")
         return columns.completed(part.read(use_threads=False)).cast(SCHEMA)
     except KeyError:

@@ -20,14 +20,27 @@ _NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
 def _set_aside(path: Path, reason: Exception) -> None:
-    aside, where = path.parent.parent / DAMAGED, ""
-    with suppress(OSError):
-        aside.mkdir(exist_ok=True)
-        path.rename(aside / path.name)
-        where = f" It is now in {aside}."
-    logging.getLogger("harness").warning(
-        f"{path} is damaged and left out: {reason}.{where} A new run redoes its trials."
-    )
+    aside = path.parent.parent / DAMAGED
+    logging.getLogger("harness").warning(f"{path} is damaged and left out: {reason}")
+    # A file with another kind of name is the user's own, and stays where it is.
+    if parts.NAME.fullmatch(path.stem):
+        with suppress(OSError):
+            aside.mkdir(exist_ok=True)
+            path.rename(aside / path.name)
+
+
+def damaged_files(folder: Path) -> list[str]:
+    return sorted(path.name for path in (folder / DAMAGED).glob("*.parquet"))
+
+
+def damage_notice(folder: Path) -> str | None:
+    """Say that trials are missing, until every experiment of the folder has run to its end since the damage."""
+    damaged, experiments = set(damaged_files(folder)), read_manifest(folder)["experiments"]
+    waiting = [name for name, record in experiments.items() if damaged - set(record.get("redone", ()))]
+    if not damaged or (experiments and not waiting):
+        return None
+    again = ", ".join(waiting) or "the experiment"
+    return f"Trials are missing, because the files in {DAMAGED}/ could not be read. Run {again} again to redo them."
 
 
 def _read_parts(folder: Path) -> list[pa.Table]:
@@ -103,4 +116,7 @@ def load(folder: str | os.PathLike[str]) -> pd.DataFrame:
     >>> sorted(load("results")["kind"].unique())
     ['crossover', 'failure', 'timing']
     """
-    return to_frame(read_table(Path(folder)))
+    trials = to_frame(read_table(Path(folder)))
+    if notice := damage_notice(Path(folder)):
+        logging.getLogger("harness").warning(f"{folder}: {notice}")
+    return trials

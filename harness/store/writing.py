@@ -1,18 +1,29 @@
 """Adding to a run's folder. One driver at a time may."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from harness.errors import HarnessError
 from harness.store import parts
-from harness.store.layout import LOCK, PARTS, SCHEMA, read_manifest, write_manifest
-from harness.store.reading import read_table
+from harness.store.layout import (
+    CODE,
+    MANIFEST,
+    PARTS,
+    SCHEMA,
+    read_manifest,
+    stored_code,
+    write_atomically,
+    write_manifest,
+)
+from harness.store.locking import locked
+from harness.store.reading import damage_notice, read_table
 from harness.trial.row import Row
 
 # This many parts merge into one, twice over. That keeps loading quick, and what one damaged file costs small.
@@ -26,7 +37,7 @@ def _explained(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise HarnessError(
-            f"cannot write to {folder}: {error.strerror or error}. "
+            f"cannot write to {error.filename or folder}: {os.strerror(error.errno) if error.errno else error}. "
             "What is stored is safe, and the same command resumes the run"
         ) from None
 
@@ -58,48 +69,50 @@ class Writer:
                 path.unlink(missing_ok=True)
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = filelock.FileLock(folder / LOCK)
-    with _explained(folder):
-        (folder / PARTS).mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(timeout=1)
-        except filelock.Timeout:
-            raise HarnessError(
-                f"another charlab run is writing to {folder}; wait for it, or choose another --out"
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def is_running(folder: Path) -> bool:
-    try:
-        if (folder / LOCK).exists():
-            with filelock.FileLock(folder / LOCK, timeout=0):
-                pass
-    except filelock.Timeout:
-        return True
-    except OSError:
-        pass
-    return False
+def _refuse_foreign_manifest(folder: Path) -> None:
+    """A file of that name is ours if it says so, or if it stands beside trials."""
+    path = folder / MANIFEST
+    if path.exists() and b'"format_version"' not in path.read_bytes() and not any((folder / PARTS).glob("*.parquet")):
+        raise HarnessError(f"{path} was not written by charlab; move it, or choose another folder")
 
 
 @contextmanager
-def writer(folder: Path, name: str, record: dict[str, Any]) -> Iterator[Writer]:
-    """Take the folder, and note in it the experiment that runs."""
+def writer(folder: Path, name: str, record: dict[str, Any], code: Mapping[str, Any] = {}) -> Iterator[Writer]:
+    """Take the folder, and note in it the experiment that runs and each version of the user's code."""
     if read_manifest(folder).get("published"):
         raise HarnessError(f"{folder} holds a published study, which no run may change; choose another --out")
-    with _locked(folder):
+    with ExitStack() as stack:
         with _explained(folder):
+            _refuse_foreign_manifest(folder)
+            (folder / PARTS).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(folder))
             for draft in (folder / PARTS).glob(".*.draft"):
                 draft.unlink()
+            for version, sources in code.items():
+                _keep_code(folder / CODE / f"{version}.json", json.dumps(sources, indent=1).encode())
             manifest = read_manifest(folder)
-            manifest["experiments"][name] = record
+            if unversioned := stored_code(folder, None):
+                manifest["unversioned_code"] = unversioned
+            # The experiment that ran last stands last.
+            redone = manifest["experiments"].pop(name, {}).get("redone", [])
+            manifest["experiments"][name] = record | {"redone": redone}
             write_manifest(folder, manifest)
         yield Writer(folder)
+
+
+def _keep_code(path: Path, data: bytes) -> None:
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        write_atomically(path, data)
+
+
+def note_complete(folder: Path, name: str, damaged: list[str]) -> None:
+    """Note that the experiment has run to its end since these files were found damaged."""
+    if damaged:
+        manifest = read_manifest(folder)
+        manifest["experiments"][name]["redone"] = damaged
+        with _explained(folder):
+            write_manifest(folder, manifest)
 
 
 def publish(source: Path, target: Path) -> None:
@@ -109,9 +122,14 @@ def publish(source: Path, target: Path) -> None:
         raise HarnessError(f"{source} has no trials yet")
     if old and not read_manifest(target).get("published"):
         raise HarnessError(f"{target} holds a run of its own; choose an empty folder")
+    if notice := damage_notice(source):
+        raise HarnessError(notice)
     with _explained(target):
+        _refuse_foreign_manifest(target)
         (target / PARTS).mkdir(parents=True, exist_ok=True)
         write_manifest(target, read_manifest(source) | {"published": True})
+        for path in (source / CODE).glob("*.json"):
+            _keep_code(target / CODE / path.name, path.read_bytes())
         new = parts.write(target / PARTS, table)
         for path in set(old) - {new}:
             path.unlink()

@@ -16,11 +16,18 @@ from harness.trial.spec import Job
 from harness.trial.watch import Watch
 
 _MAX_MESSAGE = 1000
+_MAX_FRAMES = 8
 
 
 def _describe(error: BaseException) -> str:
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__}: {error!s:.{_MAX_MESSAGE}} ({Path(frame.filename).name}, line {frame.lineno})"
+
+
+def _frames(error: BaseException) -> str:
+    """Return the last frames. They name no folders, since results are shared."""
+    frames = traceback.extract_tb(error.__traceback__)[-_MAX_FRAMES:]
+    return "\n".join(f'  File "{Path(f.filename).name}", line {f.lineno}, in {f.name}\n    {f.line}' for f in frames)
 
 
 def _perform(job: Job, watch: Watch) -> Row:
@@ -35,7 +42,7 @@ def _perform(job: Job, watch: Watch) -> Row:
     except algos.UnsupportedError as error:
         return Row(trial, "skipped", cause="unsupported", message=str(error))
     except (Exception, SystemExit) as error:
-        return Row(trial, "error", message=_describe(error))
+        return Row(trial, "error", message=_describe(error), traceback=_frames(error))
 
 
 def serve(connection: Connection) -> None:

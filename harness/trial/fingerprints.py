@@ -26,13 +26,12 @@ def _of_library(name: str, is_counting: bool) -> Fingerprint:
     return Fingerprint(digest(sorted(text.items())), any("m" in method.options for method in methods))
 
 
-def of_trial(trial: Trial, sources: dict[str, str]) -> Fingerprint:
-    """Return the trial's fingerprint. `sources` holds the user's modules, which count only if the trial names one."""
+def of_trial(trial: Trial) -> Fingerprint:
     library = _of_library(trial.method, trial.kind == "failure")
-    if is_plugin(trial.method) or is_plugin(trial.family):
-        return library._replace(source=digest(library.source, sorted(sources.items())))
+    if trial.method_version or trial.family_version:
+        return library._replace(source=digest(library.source, trial.method_version, trial.family_version))
     return library
 
 
 def codebase(trials: Iterable[Trial], sources: dict[str, str]) -> Codebase:
-    return Codebase(provenance.installation(), sources, {trial: of_trial(trial, sources) for trial in trials})
+    return Codebase(provenance.installation(), sources, {trial: of_trial(trial) for trial in trials})

@@ -1,6 +1,7 @@
 """Running a trial's method on a matrix, and finding the right answer without it."""
 
 import hashlib
+import json
 import operator
 from collections.abc import Iterable
 from contextlib import suppress
@@ -47,8 +48,9 @@ def block_size_for(trial: Trial, matrix: Matrix) -> int | str | None:
 
 def solve(trial: Trial, matrix: Matrix, m: int | str | None, seed: Any) -> Outcome:
     if plugins.is_plugin(trial.method):
+        own = json.loads(trial.parameters) if trial.parameters else {}
         returned = plugins.load(trial.method).call(
-            matrix, m=m, seed=seed, threads=trial.threads, field=trial.field, target=trial.target
+            matrix, m=m, seed=seed, threads=trial.threads, field=trial.field, target=trial.target, **own
         )
         if not isinstance(returned, algos.Result):
             return Outcome(returned, False, {"m": m} if isinstance(m, int) else {})

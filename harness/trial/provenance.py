@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +11,6 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
-from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from harness.trial.row import Row
 from harness.trial.spec import Trial, digest
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "galois", "python-flint")
+_OTHER_CPU_FACTS = ("CPU implementer", "CPU part", "CPU variant", "cpu", "uarch", "isa", "model name")
 
 
 def _digest_of_files(*folders: str) -> str:
@@ -69,13 +70,25 @@ class Codebase(NamedTuple):
     fingerprints: dict[Trial, Fingerprint]
 
 
+def describe_cpu(cpuinfo: str) -> str | None:
+    """Name the first CPU. Many generations share a name, and ARM's have none, so the numbers go with it."""
+    facts: dict[str, str] = {}
+    for key, _, value in (line.partition(":") for line in cpuinfo.splitlines()):
+        facts.setdefault(key.strip(), value.strip())
+    if "cpu family" in facts and "model" in facts:
+        return f"{facts.get('model name')} (family {facts['cpu family']}, model {facts['model']})"
+    return ", ".join(f"{key} {facts[key]}" for key in _OTHER_CPU_FACTS if key in facts) or None
+
+
 @cache
 def cpu() -> str:
-    """Name the CPU. Virtual machines give several generations the same name, so the numbers of the model go with it."""
-    with suppress(OSError, KeyError), open("/proc/cpuinfo") as lines:
-        first = (line.partition(":") for line in takewhile(str.strip, lines))
-        facts = {key.strip(): value.strip() for key, _, value in first}
-        return f"{facts['model name']} (family {facts['cpu family']}, model {facts['model']})"
+    with suppress(OSError):
+        if name := describe_cpu(Path("/proc/cpuinfo").read_text()):
+            return name
+    for key in ("machdep.cpu.brand_string", "hw.model"):
+        with suppress(OSError):
+            if name := subprocess.run(["sysctl", "-n", key], capture_output=True, text=True).stdout.strip():
+                return name
     return platform.processor() or platform.machine()
 
 

@@ -20,6 +20,7 @@ class Row:
     _: KW_ONLY
     cause: str | None = None
     message: str | None = None
+    traceback: str | None = None
 
     # The matrix.
     structure: str | None = None
@@ -34,6 +35,8 @@ class Row:
     route: str | None = None
     certified: bool | None = None
     answer: str | None = None
+    # A user's own method may declare the exponent of n in its cost.
+    expected_exponent: float | None = None
 
     # What it cost.
     wall_seconds: float | None = None

@@ -16,6 +16,11 @@ def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:16]
 
 
+def code_name(method_version: str | None, family_version: str | None) -> str:
+    """Return the name under which the user's code of a trial is stored. The two may share a module."""
+    return "-".join(filter(None, (method_version, family_version)))
+
+
 class Trial(NamedTuple):
     """One method on one matrix. None marks a field that does not apply.
 
@@ -43,6 +48,11 @@ class Trial(NamedTuple):
     # The rule "paper" takes the paper's m for this exponent of matrix multiplication.
     omega: float = 3.0
     certificate: bool = True
+    # These are digests of a user's own code, so that an edit makes new trials.
+    method_version: str | None = None
+    family_version: str | None = None
+    # This is JSON: the values of the parameters that a user's own method takes from the grid.
+    parameters: str | None = None
 
     @staticmethod
     def of(row: Mapping[str, Any]) -> "Trial":

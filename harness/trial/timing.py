@@ -1,6 +1,7 @@
 """A timing trial: one method on one matrix, with its time, operations and memory."""
 
 import json
+import sys
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +19,8 @@ _WARM_UP_SIZE = 160
 # The run that measures memory starts with no spare pages, and may fill tables of roots. Below this length that
 # shows in the time, so the run is repeated.
 _COLD_SECONDS = 0.25
+# A user's first call may take this many time limits more, up to so many seconds.
+_WARM_UP_LIMITS, _MAX_WARM_UP_SLACK = 3, 60
 _MAX_LOOPS = 1000
 _MAX_COMPILING_RUNS = 3
 
@@ -51,24 +54,33 @@ def _run(trial: Trial, matrix: Matrix, m: int | str | None, seed: int) -> _Run:
     return _Run(outcome, wall - untimed, max(cpu - untimed, 0.0), meter.seconds, meter.operations, meter.products)
 
 
+def _is_first_of_its_kind(trial: Trial) -> bool:
+    key = trial._replace(n=0, alpha=0, repeat=0, seed=0, m_rule=None, r_rule=None, rival=None)
+    is_first = key not in _warm
+    _warm.add(key)
+    return is_first
+
+
 def _load_kernels(trial: Trial) -> None:
     """Run the method on a small matrix, so that a long run need not be repeated for having compiled something."""
     small = trial._replace(n=_WARM_UP_SIZE, alpha=2, m_rule=trial.m_rule and "4", r_rule=None)
     is_own = not plugins.is_plugin(trial.method) and not plugins.is_plugin(trial.family)
-    key = small._replace(repeat=0, seed=0, m_rule=None)
-    if is_own and trial.n > small.n and key not in _warm:
-        _warm.add(key)
+    if is_own and trial.n > small.n and _is_first_of_its_kind(trial):
         with suppress(algos.UnsupportedError):
             _run(small, families.build(small, methods.random_source(small, 0)), 4, 0)
 
 
 def _measure(trial: Trial, matrix: Matrix, seed: int, conditions: Conditions, watch: Watch) -> tuple[list[_Run], Row]:
     m = methods.block_size_for(trial, matrix)
+    if plugins.is_plugin(trial.method) and _is_first_of_its_kind(trial):
+        # A user's method may set itself up in any way, so its first call is never timed.
+        watch.enter("run", slack=min(_WARM_UP_LIMITS * (conditions.seconds or 0), _MAX_WARM_UP_SLACK))
+        _run(trial, matrix, m, seed)
     for _ in range(_MAX_COMPILING_RUNS):
-        compilations, beside, peak = watch.compilations, provenance.neighbours(), memory.Peak()
+        loaded, beside, peak = (watch.compilations, len(sys.modules)), provenance.neighbours(), memory.Peak()
         watch.enter("run")
         first = _run(trial, matrix, m, seed)
-        if compilations == watch.compilations:
+        if loaded == (watch.compilations, len(sys.modules)):
             break
     peak_bytes, runs = peak.bytes(), [] if first.wall < _COLD_SECONDS else [first]
     watch.enter("run", slack=10 * conditions.min_seconds)
@@ -102,8 +114,7 @@ def _with_costs(row: Row, runs: list[_Run]) -> Row:
 
 def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
     methods.block_size(trial)
-    if plugins.is_plugin(trial.method):
-        plugins.load(trial.method)
+    expected = plugins.load(trial.method).expected_exponent if plugins.is_plugin(trial.method) else None
     _load_kernels(trial)
     rng = methods.random_source(trial, trial.repeat)
     matrix = families.build(trial, rng)
@@ -111,9 +122,11 @@ def measure(trial: Trial, conditions: Conditions, watch: Watch) -> Row:
     if conditions.memory and (row.peak_bytes or 0) > conditions.memory:
         raise MemoryError(f"it peaked at {row.peak_bytes:,} bytes")
     watch.enter("check")
+    family_code = [trial.family_version] if trial.family_version else []
     row = replace(
         _with_costs(row, runs),
-        matrix_id=digest(trial.matrix_seed, trial.repeat, families.block_size(trial)),
+        matrix_id=digest(trial.matrix_seed, trial.repeat, families.block_size(trial), *family_code),
+        expected_exponent=expected,
         reference_seconds=reference.seconds(),
         structure=matrix.structure,
         displacement_rank=matrix.displacement_rank,

@@ -47,6 +47,14 @@ def kills_its_worker_once(A):
     return honest(A)
 
 
+def ends_its_job_once(A):
+    if not (SIGNALS / "killer").exists():
+        (SIGNALS / "killer").touch()
+        os.killpg(int((SIGNALS / "jobs").read_text()), signal.SIGKILL)
+        ctypes.PyDLL(None).sleep(600)
+    return honest(A)
+
+
 def stalls(A):
     """From n = 8 on, until it is mended. It leaves a file for each n and process that calls it."""
     (SIGNALS / f"called-{A.shape[0]}-{os.getpid()}").touch()

@@ -1,5 +1,6 @@
 """Whole experiments on a real local cluster."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pandas as pd
 import pytest
 
 import harness
+from harness import sweep
+from harness.experiment.loading import load_experiment
 from harness.store import reading, writing
 
 EXAMPLE = Path(__file__).parents[2] / "experiments/example/own_method.toml"
@@ -60,6 +63,13 @@ def test_a_failure_study_stops_at_its_rule_and_every_failure_replays(tmp_path, c
     assert "Reproduced." in charlab("replay", tmp_path, batch["trial_id"][:10]).out
     replayed = charlab("replay", tmp_path, batch["trial_id"], "--draw", batch["detected_draws"][0]).out
     assert "1 draws, 1 " in replayed
+    loaded = load_experiment({"kind": "failure", "max_trials": 150, "max_failures": 20, "grid": grid})
+    sweep.execute(loaded, tmp_path, lambda: nullcontext(client), redone=set(trials["trial_id"]))
+    redone = harness.load(tmp_path)
+    assert redone["serial"].min() > trials["serial"].max() and list(harness.failure_rates(redone)["draws"]) == [
+        small["draws"],
+        150,
+    ]
 
 
 def test_the_worked_example_gets_the_same_checks_and_fits(tmp_path, client):

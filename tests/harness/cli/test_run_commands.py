@@ -1,5 +1,8 @@
 """The commands that read a stored run."""
 
+import errno
+import fcntl
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +13,8 @@ import pytest
 
 import harness
 from harness.analysis import tuning
+from harness.store import locking
+from harness.trial.provenance import describe_cpu
 from tests.harness.synthetic import frame, row
 
 STORED = Path(__file__).parents[1] / "store/version-1"
@@ -73,3 +78,67 @@ def test_help_loads_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "harness", "--help"]
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "charpoly" in finished.stdout and "numpy" not in finished.stderr
+
+
+def test_a_damaged_run_says_so_every_time_until_it_is_redone(tmp_path, client, charlab, caplog):
+    experiment = {"repeats": 1, "grid": {"method": "flint", "n": 4}}
+    harness.run(experiment, tmp_path, client)
+    next((tmp_path / "trials").iterdir()).write_bytes(b"damaged")
+    for command in ("export", "export", "report", "status"):
+        assert "Trials are missing" in "".join(charlab(command, tmp_path)[1:])
+    assert "Trials are missing" in (tmp_path / "report.html").read_text()
+    caplog.clear()
+    assert len(harness.run(experiment, tmp_path, client)) == 1 and "missing" not in caplog.text
+
+
+@pytest.mark.parametrize("name", ["report.html", "charlab.json"])
+def test_no_file_of_the_users_is_overwritten(tmp_path, charlab, name):
+    (tmp_path / name).write_text("mine")
+    outcome = charlab("run", "quick", "--out", tmp_path)
+    assert outcome.code == 2 and f"{name} was not written by charlab" in outcome.err
+    assert (tmp_path / name).read_text() == "mine"
+
+
+def test_a_write_that_fails_names_the_file_and_the_cause(run, charlab, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    assert f"{run / 'all.csv'}: cannot write it: No space left" in charlab("export", run, run / "all.csv").err
+
+
+def test_a_folder_is_locked_on_a_file_system_without_flock(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    with locking.locked(tmp_path):
+        assert locking.is_running(tmp_path)
+    assert not locking.is_running(tmp_path)
+
+
+def test_a_dry_run_lists_the_cells_and_warns_of_an_unused_alpha(tmp_path, charlab):
+    grid = 'method = "bsgs"\nn = { start = 10, stop = 35, step = 10 }\nm = [2, 3]\nalpha = 4\nlimits.seconds = "5min"'
+    (tmp_path / "e.toml").write_text(f"[grid]\n{grid}")
+    outcome = charlab("run", tmp_path / "e.toml", "--dry-run")
+    assert outcome.out.count("10, 20, 30") == 2 and "bsgs (m=3)" in outcome.out and "alpha is ignored" in outcome.err
+
+
+@pytest.mark.parametrize("key", ["a" + ".a" * 50_000 + " = 1", "[a" + ' . "b"' * 50_000 + "]"], ids=["key", "table"])
+def test_a_deep_key_is_refused_before_it_is_parsed(tmp_path, charlab, monkeypatch, key):
+    monkeypatch.delattr("tomllib.loads")
+    (tmp_path / "e.toml").write_text(key)
+    assert "nested more than 8" in charlab("run", tmp_path / "e.toml").err
+
+
+def test_arm_processors_are_told_apart():
+    names = {
+        describe_cpu(f"processor: 0\nCPU implementer\t: 0x41\nCPU part\t: {part}\n") for part in ("0xd0c", "0xd40")
+    }
+    assert len(names) == 2
+
+
+def test_disabling_the_compiler_is_explained():
+    command, environment = [sys.executable, "-m", "harness", "charpoly"], os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    finished = subprocess.run(command, input="[1]", env=environment, capture_output=True, text=True)
+    assert finished.returncode == 2 and "NUMBA_DISABLE_JIT" in finished.stderr and "Traceback" not in finished.stderr

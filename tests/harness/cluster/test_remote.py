@@ -64,13 +64,14 @@ def test_the_primes_of_an_integer_matrix_run_on_a_cluster(tmp_path, client, char
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > sum(before.values()) + 1
 
 
-def test_a_job_that_slurm_refuses_is_reported(tmp_path, charlab, monkeypatch):
-    (tmp_path / "sbatch").write_text('#!/bin/sh\ngrep -e "-p nowhere" >&2\nexit 1\n')
-    (tmp_path / "sbatch").chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    experiment = sabotaged(tmp_path, ["flint"], [6], more='[slurm]\nqueue = "nowhere"')
-    outcome = charlab("run", experiment, "--out", tmp_path / "run", "--slurm")
-    assert outcome.code == 2 and "Slurm refuses the job: #SBATCH -p nowhere" in outcome.err
+def test_a_scheduler_without_charlab_is_found_out_before_any_trial(tmp_path, charlab, monkeypatch):
+    (tmp_path / "harness.py").write_text("raise ModuleNotFoundError(\"No module named 'harness'\")")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    with scheduler(tmp_path) as (_, file):
+        outcome = charlab("run", "quick", "--out", tmp_path / "run", "--scheduler", file)
+    assert outcome.code == 2 and "Install the same charlab there" in outcome.err
+    assert harness.load(tmp_path / "run").empty
 
 
 def test_a_scheduler_that_is_no_address_is_named(tmp_path, charlab):

@@ -11,7 +11,7 @@ HOSTILE = "=<script>$x_1$ & 5% \\input{y}|"
 
 
 def store(folder, rows, description=""):
-    with writing.writer(folder, HOSTILE, {"settings": {"description": description}, "sources": {}}) as writer:
+    with writing.writer(folder, HOSTILE, {"settings": {"description": description}, "functions": {}}) as writer:
         writer.append(rows)
 
 

@@ -1,0 +1,38 @@
+"""Which stored trials `--redo` means."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from harness.errors import HarnessError, excerpt, unknown
+from harness.text import field_order
+from harness.trial.spec import Trial
+
+_KEYS = ("trial_id", *Trial._fields, "status", "m", "code", "environment")
+
+
+def _matches(trials: pd.DataFrame, key: str, value: str) -> pd.Series:
+    texts = trials[key].astype(str).str.lower()
+    if key == "trial_id":
+        return texts.str.startswith(value) & (len(value) >= 4)
+    return texts == (str(field_order(value)) if key == "field" else value)
+
+
+def selected(trials: pd.DataFrame, terms: Sequence[str]) -> set[str]:
+    """Return the ids of the trials that match the terms, each KEY=VALUE or a method, family, status or id.
+
+    Values of one key are alternatives, and a trial must match every key.
+    """
+    by_key: dict[str, pd.Series] = {}
+    for term in terms:
+        given, _, values = term.lower().rpartition("=")
+        if given and given.strip() not in _KEYS:
+            raise HarnessError(f"--redo: {unknown('key', given, _KEYS)}")
+        for value in filter(None, map(str.strip, values.split(","))):
+            keys = [given.strip()] if given else ["method", "family", "status", "trial_id"]
+            key = next((key for key in keys if _matches(trials, key, value).any()), keys[0])
+            by_key[key] = by_key.get(key, False) | _matches(trials, key, value)
+    chosen = trials[pd.DataFrame(by_key, trials.index).all(axis=1)]
+    if terms and (chosen.empty or not by_key):
+        raise HarnessError(f"--redo: no stored trial matches {excerpt(' '.join(terms))}")
+    return set(chosen["trial_id"])
