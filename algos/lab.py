@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from algos.api.constructors import MAX_SIZE, from_entries
+from algos.api.building import MAX_SIZE
+from algos.api.constructors import from_entries
 from algos.api.domain import domain_of
 from algos.api.foreign import FieldDescription
 from algos.api.matrix import Matrix
@@ -12,11 +13,11 @@ from algos.api.solve import MAX_BLOCK_SIZE, run
 from algos.errors import UnsupportedError
 from algos.meter import measure
 from algos.methods import registry, work
-from algos.methods.dense import MAX_DENSE_SIZE
 from algos.methods.description import Method
 from algos.structured import inversion
 from algos.structured.base import Structured
-from algos.structured.detect import Dense, structured
+from algos.structured.block_matrices import Reordered
+from algos.structured.detect import MAX_DENSE_SIZE, Dense, structured
 
 __all__ = [
     "BLOCK_METHODS",
@@ -138,7 +139,7 @@ def uncached(A: Matrix) -> Matrix:
     core = A._core
     if isinstance(core, Structured):
         return Matrix(A._domain, core.over(core.field, lambda entries: entries))
-    return Matrix(A._domain, Dense(core.field, core.to_dense()) if isinstance(core, Dense) else core)
+    return Matrix(A._domain, core.without_caches() if isinstance(core, Dense) else core)
 
 
 def _core(matrix: Matrix) -> Structured:
@@ -210,7 +211,8 @@ def inverse(A: Matrix, seed: Any = None, *, precondition: bool = True) -> Matrix
     >>> inverse(algos.toeplitz([2, 1], field=7)).to_dense().tolist()
     [[3, 2], [2, 3]]
     """
-    return Matrix(A._domain, inversion.inverse(_core(A), np.random.default_rng(seed) if precondition else None))
+    found = inversion.inverse(_core(A), np.random.default_rng(seed) if precondition else None)
+    return Matrix(A._domain, Reordered(found, A._core.block) if isinstance(A._core, Reordered) else found)
 
 
 def cost_features(A: Matrix, method: str, m: int, *, stage: str | None = None) -> tuple[str, dict[str, float]]:

@@ -86,9 +86,9 @@ def test_an_edit_changes_the_code_of_just_the_methods_that_can_run_it(copy):
     edit(copy / "harness/analysis/series.py", "CONFIDENCE = 0.95", "CONFIDENCE = 0.9")
     assert changed() == set()
     edit(copy / "algos/kernels/dense.py", "minors[0] = 1", "minors[0] = 2")
-    edit(copy / "algos/methods/power_sums.py", "if p <= n:", "if p < n:")
-    assert changed() == {"dense-hessenberg", "power-sums", "auto"}
+    edit(copy / "algos/methods/power_sums.py", "field if p > n", "field if p >= n")
+    assert changed() == {"dense-hessenberg", "power-sums", "power-projection", "components", "auto"}
     add_toy(copy)
-    assert changed() == {"auto"}
+    assert changed() == {"components", "auto"}
     edit(copy / "algos/kernels/lanes.py", "x.minimum(x - bound)", "x")
     assert changed() == methods

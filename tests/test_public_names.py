@@ -22,6 +22,11 @@ PUBLIC = {
         "hankel_like": "G H last_column field",
         "toeplitz_plus_hankel_like": "G H first_column field",
         "from_dense": "rows field",
+        "circulant": "column field",
+        "multiplication_matrix": "g f field",
+        "block_toeplitz": "column row field",
+        "block_hankel": "column last_row field",
+        "determinant": "A threads executor",
         "charpoly": SOLVE,
         "minpoly": SOLVE,
         **dict.fromkeys(["Matrix", "Result", "InputError", "NotGenericError", "UnsupportedError"]),
@@ -88,6 +93,7 @@ def test_attributes():
     [
         "charpoly FILE --field 2 --method flint --threads 2 --scheduler S --json --modulus M",
         "minpoly",
+        "det FILE --field 4 --modulus M --threads 2 --scheduler S --json",
         "run FILE --out DIR --dry-run --workers 2",
         "run FILE --scheduler S",
         "run FILE --slurm --redo method=bsgs n=8",
@@ -115,7 +121,8 @@ def test_words_of_experiment_files():
     assert " ".join(schema.Slurm.model_fields) == "jobs cores memory walltime queue account interface exclusive"
     assert " ".join(lab.METHODS) == (
         "auto bsgs structured-inverse structured-inverse-dc wiedemann block-wiedemann interpolation power-sums "
-        "dense-hessenberg dense-krylov flint generator-bsgs"
+        "dense-hessenberg dense-krylov flint generator-bsgs components transfer-matrices few-eigenvalues "
+        "power-projection"
     )
     assert " ".join(FAMILIES) == (
         "toeplitz hankel toeplitz+hankel toeplitz-like hankel-like toeplitz+hankel-like toeplitz-point hankel-point "

@@ -1,15 +1,15 @@
 """The ways to build a `Matrix`."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
-from math import isqrt, lcm, prod
+from math import isqrt
 from typing import Any
 
 import numpy as np
 
 from algos.api import foreign
-from algos.api.domain import Domain, domain_of
+from algos.api.building import MAX_SIZE, as_vector, build, joined, knowing, read, times
+from algos.api.domain import domain_of
 from algos.api.matrix import Matrix
 from algos.api.numbers import whole_number
 from algos.errors import InputError
@@ -17,37 +17,12 @@ from algos.fields import Field
 from algos.integers import matrix as integer
 from algos.integers.matrix import Fractions
 from algos.kernels import Array
-from algos.methods.dense import MAX_DENSE_SIZE
 from algos.structured import detect, sparse, toeplitz_plus_hankel
 from algos.structured import hankel as hankel_class
 from algos.structured import toeplitz as toeplitz_class
 from algos.structured.base import Structured
+from algos.structured.detect import MAX_DENSE_SIZE
 from algos.structured.generators import Generators
-
-MAX_SIZE = 2**21
-
-
-def _read(field: Any, **arguments: Any) -> tuple[Domain, int, list[Array]]:
-    """Return the domain, a common denominator, and the numerators of each argument."""
-    given = [foreign.read(value, name, MAX_SIZE) for name, value in arguments.items()]
-    domain = domain_of(field, *given)
-    parts = [domain.elements(each) for each in given]
-    common = lcm(*(part.denominator for part in parts))
-    return domain, common, [_times(numerators, common // denominator) for numerators, denominator in parts]
-
-
-def _times(integers: Array, factor: int) -> Array:
-    return integers if factor == 1 else integers.astype(object) * factor
-
-
-def _vector(values: Array, name: str, length: int | None = None) -> Array:
-    # Libraries without vectors give a matrix of one row or one column.
-    vector = values.ravel() if values.ndim == 2 and 1 in values.shape else values
-    if vector.ndim != 1:
-        raise InputError(f"{name} must be a vector, not of shape {vector.shape}")
-    if length is not None and len(vector) != length:
-        raise InputError(f"{name} has {len(vector)} entries, but the matrix is {length} x {length}")
-    return vector
 
 
 def _generators(g: Array, h: Array) -> tuple[Array, Array]:
@@ -56,27 +31,6 @@ def _generators(g: Array, h: Array) -> tuple[Array, Array]:
     if left.ndim != 2 or left.shape != right.shape:
         raise InputError(f"G and H must both be n x alpha, but their shapes are {left.shape} and {right.shape}")
     return np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
-
-
-def _build(
-    domain: Domain, n: int, recipe: integer.Recipe, row_norm: Callable[..., int], *operands: Fractions
-) -> Matrix:
-    """The denominator of the matrix is that of its one operand, or the product of those of its two generators."""
-    numerators = [operand.numerators for operand in operands]
-    if n == 0:
-        return Matrix(domain, None)
-    if domain.order is not None:
-        return Matrix(domain, recipe(domain.arithmetic, *numerators))
-    denominator = prod(operand.denominator for operand in operands[:2])
-    return Matrix(domain, integer.IntegerMatrix(n, recipe, operands, row_norm(*numerators), denominator))
-
-
-def _joined(first: Array, second: Array, denominator: int, corner: str) -> Fractions:
-    """Join two vectors that share the corner entry, which is the last of one and the first of the other."""
-    if len(first) and first[-1] != second[0]:
-        values = (Fraction(int(numerator), denominator) for numerator in (first[-1], second[0]))
-        raise InputError(f"the corner entry is given twice: {corner.format(*values)}")
-    return Fractions(np.concatenate([first, second[1:]]), denominator)
 
 
 def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
@@ -109,11 +63,11 @@ def toeplitz(column: Any, row: Any = None, field: Any = None) -> Matrix:
     Traceback (most recent call last):
     algos.errors.InputError: the corner entry is given twice: row[0] is 9 and column[0] is 1
     """
-    domain, denominator, vectors = _read(field, column=column, **({} if row is None else {"row": row}))
-    column = _vector(vectors[0], "column")
-    row = _vector(vectors[-1], "row", len(column))
-    diagonals = _joined(row[::-1], column, denominator, "row[0] is {} and column[0] is {}")
-    return _build(domain, len(column), toeplitz_class.Toeplitz, integer.norm, diagonals)
+    domain, denominator, vectors = read(field, column=column, **({} if row is None else {"row": row}))
+    column = as_vector(vectors[0], "column")
+    row = as_vector(vectors[-1], "row", len(column))
+    diagonals = joined(row[::-1], column, denominator, "row[0] is {} and column[0] is {}")
+    return build(domain, len(column), toeplitz_class.Toeplitz, integer.norm, diagonals)
 
 
 def _hankel(field: Field, antidiagonals: Array) -> Structured:
@@ -147,14 +101,14 @@ def hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix:
     >>> hankel([1, 2, 3], [3, 4, 5], field=101).to_dense().tolist()
     [[1, 2, 3], [2, 3, 4], [3, 4, 5]]
     """
-    domain, denominator, vectors = _read(field, column=column, **({} if last_row is None else {"last_row": last_row}))
-    column = _vector(vectors[0], "column")
+    domain, denominator, vectors = read(field, column=column, **({} if last_row is None else {"last_row": last_row}))
+    column = as_vector(vectors[0], "column")
     if last_row is None:
         last_row = np.concatenate([column[-1:], np.zeros_like(column[1:])])
     else:
-        last_row = _vector(vectors[1], "last_row", len(column))
-    antidiagonals = _joined(column, last_row, denominator, "column[-1] is {} and last_row[0] is {}")
-    return _build(domain, len(column), _hankel, integer.norm, antidiagonals)
+        last_row = as_vector(vectors[1], "last_row", len(column))
+    antidiagonals = joined(column, last_row, denominator, "column[-1] is {} and last_row[0] is {}")
+    return build(domain, len(column), _hankel, integer.norm, antidiagonals)
 
 
 def _row_norm(left: Array, right: Array, column: Array | None = None) -> int:
@@ -192,18 +146,18 @@ def toeplitz_like(G: Any, H: Any, field: Any = None) -> Matrix:
     >>> toeplitz_like([[1], [2]], [[3], [4]]).to_dense().tolist()
     [[3, 4], [6, 11]]
     """
-    domain, denominator, (g, h) = _read(field, G=G, H=H)
+    domain, denominator, (g, h) = read(field, G=G, H=H)
     generators = (Fractions(side, denominator) for side in _generators(g, h))
-    return _build(domain, len(g) if g.ndim else 0, _toeplitz_like, _row_norm, *generators)
+    return build(domain, len(g) if g.ndim else 0, _toeplitz_like, _row_norm, *generators)
 
 
 def _with_column(
     recipe: integer.Recipe, row_norm: Callable[..., int], g: Any, h: Any, column: Any, name: str, field: Any
 ) -> Matrix:
-    domain, denominator, (g, h, column) = _read(field, G=g, H=h, **{name: column})
+    domain, denominator, (g, h, column) = read(field, G=g, H=h, **{name: column})
     generators = [Fractions(side, denominator) for side in _generators(g, h)]
-    border = Fractions(_times(_vector(column, name, len(g))[None], denominator), denominator**2)
-    matrix = _build(domain, len(g), recipe, row_norm, *generators, border)
+    border = Fractions(times(as_vector(column, name, len(g))[None], denominator), denominator**2)
+    matrix = build(domain, len(g), recipe, row_norm, *generators, border)
     if isinstance(matrix._core, integer.IntegerMatrix):
         # Each image checks the equation modulo its prime; enough of them check it over the integers.
         matrix._core.check_images(5 * matrix._core.row_norm)
@@ -324,7 +278,8 @@ def from_dense(rows: Any, field: Any = None) -> Matrix:
     shape = entries.numerators.shape
     if shape != (0,) and (len(shape) != 2 or shape[0] != shape[1]):
         raise InputError(f"the matrix must be square, but its shape is {shape}")
-    return _build(domain, shape[0], detect.from_dense, integer.dense_row_norm, entries)
+    matrix = build(domain, shape[0], detect.from_dense, integer.dense_row_norm, entries)
+    return knowing(matrix, entries=sparse.listed(entries.numerators)) if shape[0] and not domain.order else matrix
 
 
 def from_entries(n: int, rows: Any, columns: Any, values: Any, field: Any = None) -> Matrix:
@@ -365,5 +320,7 @@ def from_entries(n: int, rows: Any, columns: Any, values: Any, field: Any = None
         if not is_valid or axis.ndim != 1 or axis.shape != given.values.shape:
             raise InputError(f"rows and columns must each give one integer from 0 to {n - 1} for each value")
     rows, columns = (axis.astype(np.int64) for axis in places)
-    recipe = partial(sparse.from_entries, n, rows, columns, MAX_DENSE_SIZE)
-    return _build(domain, n, recipe, partial(integer.sparse_row_norm, rows, columns), domain.elements(given))
+    recipe = partial(sparse.from_entries, n, rows, columns)
+    entries = domain.elements(given)
+    matrix = build(domain, n, recipe, partial(integer.sparse_row_norm, rows, columns), entries)
+    return knowing(matrix, entries=(rows, columns, entries.numerators))

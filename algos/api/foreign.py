@@ -68,8 +68,8 @@ def _field_of(element: Any) -> FieldDescription:
 
 
 class _Reader:
-    def __init__(self, name: str, limit: int) -> None:
-        self.name, self._limit, self.fields = name, limit, list[Any]()
+    def __init__(self, name: str, limit: int, levels: int) -> None:
+        self.name, self._limit, self._levels, self.fields = name, limit, levels, list[Any]()
 
     def _bring(self, field: Any) -> None:
         if field not in self.fields:
@@ -129,17 +129,17 @@ class _Reader:
             raise InputError(f"{self.name} holds a {type(value).__name__}, whose entries have no places; use a list")
         if isinstance(value, str | bytes) or not isinstance(value, Iterable):
             return self._entry(value)
-        if depth == 2:
-            raise InputError(f"{self.name} is nested more than two levels deep")
+        if depth == self._levels:
+            raise InputError(f"{self.name} is nested more than {self._levels} levels deep")
         self._refuse_if_too_long(len(value) if isinstance(value, Sized) else 0)
         items = list(islice(value, self._limit + 1))
         self._refuse_if_too_long(len(items))
         return [item if type(item) in _PLAIN_NUMBERS else self.read(item, depth + 1) for item in items]
 
 
-def read(value: Any, name: str, limit: int) -> Given:
+def read(value: Any, name: str, limit: int, levels: int = 2) -> Given:
     """Read an argument that may have at most `limit` rows, and at most so many entries in each."""
-    reader = _Reader(name, limit)
+    reader = _Reader(name, limit, levels)
     plain = reader.read(value)
     try:
         return Given(name, plain if isinstance(plain, np.ndarray) else np.array(plain, dtype=object), reader.fields)

@@ -1,23 +1,26 @@
 """The matrix that users hold."""
 
-from math import lcm
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from algos.api import foreign
 from algos.api.domain import Domain
+from algos.api.numbers import whole_number
 from algos.errors import InputError
-from algos.fields import Field
-from algos.integers.matrix import IntegerMatrix
-from algos.methods.dense import refuse_if_too_large
-from algos.structured import toeplitz_plus_hankel
+from algos.integers import bounds
+from algos.integers.matrix import IntegerMatrix, Recipe
+from algos.structured import algebra
 from algos.structured.base import Structured
-from algos.structured.detect import Dense, structured
+from algos.structured.detect import Dense, refuse_if_too_large, structured
 
 
 class Matrix:
     """A square structured matrix, as `toeplitz`, `from_dense` and the other constructors build it. It never changes.
+
+    `A + B`, `A - B`, `-A`, `c * A`, `A @ B` and `A ** k` stay structured, with displacement ranks that add up.
 
     Examples
     --------
@@ -39,7 +42,7 @@ class Matrix:
         core, domain = self._core, "the rationals" if self._denominator > 1 else self._domain
         if isinstance(core, IntegerMatrix):
             core = next(core.images(1))
-        kind = core.structure if isinstance(core, Structured) else "unstructured" if core else "square"
+        kind = core.structure if isinstance(core, Structured) else core.description if core else "square"
         return f"<{self.shape[0]}x{self.shape[1]} {kind} matrix over {domain}>"
 
     @property
@@ -100,27 +103,51 @@ class Matrix:
             self._core.to_dense() if self._core else np.zeros((0, 0), np.int64), self._denominator
         )
 
+    def _derived(self, recipe: Recipe, bound: Callable[..., tuple[int, int]], *others: "Matrix") -> "Matrix":
+        """Apply an operation. Over the integers, `bound` gives the result's row norm and denominator."""
+        for other in others:
+            self._domain.refuse_other(other._domain)
+            if self.shape != other.shape:
+                raise InputError(f"cannot combine matrices of shapes {self.shape} and {other.shape}")
+        domain = next((each._domain for each in (self, *others) if each._domain.galois), self._domain)
+        cores: tuple[Any, ...] = tuple(each._core for each in (self, *others))
+        if isinstance(self._core, IntegerMatrix):
+            return Matrix(domain, IntegerMatrix(self._core.n, recipe, cores, *bound(*cores)))
+        return Matrix(domain, self._core and recipe(self._core.field, *cores))
+
     def __add__(self, other: "Matrix") -> "Matrix":
-        if not isinstance(other, Matrix):
-            return NotImplemented
-        self._domain.refuse_other(other._domain)
-        if self.shape != other.shape:
-            raise InputError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
-        domain = self._domain if self._domain.galois else other._domain
-        x, y = self._core, other._core
-        if x is None or y is None:
-            return Matrix(domain, None)
-        if isinstance(x, IntegerMatrix) or isinstance(y, IntegerMatrix):
-            assert isinstance(x, IntegerMatrix) and isinstance(y, IntegerMatrix)
-            common = lcm(x.denominator, y.denominator)
-            row_norm = sum(term.row_norm * (common // term.denominator) for term in (x, y))
-            return Matrix(domain, IntegerMatrix(x.n, _sum, (x, y), row_norm, common))
-        return Matrix(domain, _sum(x.field, x, y))
+        return self._derived(algebra.add, bounds.of_sum, other) if isinstance(other, Matrix) else NotImplemented
+
+    def __sub__(self, other: "Matrix") -> "Matrix":
+        return self + -other if isinstance(other, Matrix) else NotImplemented
+
+    def __neg__(self) -> "Matrix":
+        return self * (self._domain.arithmetic.characteristic - 1 if self._domain.order else -1)
+
+    def __mul__(self, scalar: Any) -> "Matrix":
+        if isinstance(scalar, Matrix):
+            raise InputError("* takes a scalar; the product of two matrices is A @ B")
+        factor = self._domain.elements(foreign.read([scalar], "the scalar", 1 << 31))
+        if factor.numerators.shape != (1,):
+            raise InputError("* takes a scalar; the product by a vector is A @ v")
+        if isinstance(core := self._core, IntegerMatrix):
+            norm, denominator = (
+                core.row_norm * abs(int(factor.numerators[0])) + 1,
+                core.denominator * factor.denominator,
+            )
+            return Matrix(self._domain, IntegerMatrix(core.n, algebra.scale, (factor, core), norm, denominator))
+        return Matrix(self._domain, core and algebra.scale(core.field, factor.numerators, core))
+
+    __rmul__ = __mul__
+
+    def __pow__(self, exponent: int) -> "Matrix":
+        k = whole_number(exponent, "the exponent", 0)
+        return self._derived(partial(algebra.power, k), partial(bounds.of_power, k))
 
     def __matmul__(self, block: Any) -> Any:
-        """Return the product by a vector, or by a block with n rows."""
+        """Return the product by a `Matrix`, by a vector, or by a block with n rows."""
         if isinstance(block, Matrix):
-            raise InputError("the right side of @ must be a vector or a dense block; use B.to_dense()")
+            return self._derived(algebra.multiply, bounds.of_product, block)
         n, (entries, denominator) = self.shape[0], self._domain.elements(foreign.read(block, "the block", 1 << 31))
         if entries.ndim not in (1, 2) or len(entries) != n:
             raise InputError(f"cannot multiply a matrix of shape {self.shape} by a block of shape {entries.shape}")
@@ -130,9 +157,3 @@ class Matrix:
         return self._domain.exported(
             self._core.apply(vectors).T.reshape(entries.shape), denominator * self._denominator
         )
-
-
-def _sum(field: Field, x: Structured | Dense, y: Structured | Dense) -> Structured | Dense:
-    if isinstance(x, Dense) or isinstance(y, Dense):
-        return Dense(field, field.add(x.to_dense(), y.to_dense()))
-    return toeplitz_plus_hankel.add(x, y)

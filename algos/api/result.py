@@ -7,6 +7,7 @@ import flint
 
 from algos.api.domain import Domain
 from algos.errors import UnsupportedError
+from algos.polymat import factors
 
 
 @dataclass(frozen=True)
@@ -83,17 +84,11 @@ class Result:
         >>> algos.charpoly(algos.toeplitz([2, 1], field=7)).to_flint()
         x^2 + 3*x + 3
         """
-        order, modulus = self._domain.order, self._domain.modulus
-        if order is None:
+        if self._domain.order is None:
             if all(c.denominator == 1 for c in self.coefficients):
                 return flint.fmpz_poly(self.coefficients)
             return flint.fmpq_poly([flint.fmpq(c.numerator, c.denominator) for c in self.coefficients])
-        if modulus is None:
-            return flint.nmod_poly(self.coefficients, order)
-        p = self._domain.arithmetic.characteristic
-        context = flint.fq_default_ctx(p, modulus=flint.fmpz_mod_poly_ctx(p)(list(modulus)))
-        elements = [context([c // p**i % p for i in range(len(modulus) - 1)]) for c in self.coefficients]
-        return flint.fq_default_poly_ctx(context)(elements)
+        return factors.to_flint(self._domain.arithmetic, self.coefficients)
 
     def to_sympy(self, variable: Any = "x") -> Any:
         """Convert the polynomial for SymPy.

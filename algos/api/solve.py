@@ -27,7 +27,7 @@ MAX_BLOCK_SIZE = 2048
 _PRIMES_PER_THREAD = 4
 
 
-def _on_threads(function: Callable[[int], Any], primes: Sequence[int]) -> Iterator[Any]:
+def on_threads(function: Callable[[int], Any], primes: Sequence[int]) -> Iterator[Any]:
     step = _PRIMES_PER_THREAD * parallel.available()
     for start in range(0, len(primes), step):
         yield from parallel.each(function, primes[start : start + step])
@@ -173,7 +173,7 @@ def run(
     is_bare = (bare or not certificate) and not chosen.delegates
     task = Task(target, rng, block, baby, giant, bool(invert), extra, is_bare, certificate=bool(certificate))
     with parallel.using(whole_number(threads, "threads", 1, MAX_THREADS)):
-        mapper = executor.map if executor else _on_threads
+        mapper = executor.map if executor else on_threads
         answer = _solve(matrix, chosen, task, mapper)
         if chosen.is_outside_library and n:
             answer = _checked(answer, matrix, chosen, task, mapper)

@@ -39,6 +39,10 @@ class Field(ABC):
         """Return a unit vector, as a matrix of one row."""
         return np.eye(1, length, index % length, dtype=self.dtype)
 
+    def integers(self, values: Array) -> Array:
+        """Return the multiples of 1 by these integers."""
+        return (values % (self.order if self.degree == 1 else self.characteristic)).astype(self.dtype)
+
     def random(self, rng: np.random.Generator, *shape: int) -> Array:
         return rng.integers(0, self.order, shape).astype(self.dtype)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from math import isqrt
 from typing import Any, NamedTuple
 
+import flint
 import numpy as np
 
 from algos.fields import Field, finite_field
@@ -13,6 +14,7 @@ from algos.integers.remaindering import lift, primes, take_beyond
 from algos.kernels import Array
 from algos.structured.base import Structured
 from algos.structured.detect import Dense, structured
+from algos.structured.sparse import Entries
 
 Recipe = Callable[..., Structured | Dense]
 
@@ -46,6 +48,15 @@ class IntegerMatrix:
     # This is at least the Euclidean norm of each row and each column of B.
     row_norm: int
     denominator: int = 1
+    # These are the entries of B that are not zero, where they were given and may be few.
+    entries: Entries | None = None
+    # The characteristic polynomial of B is known to have no larger coefficient, which may beat Hadamard's bound.
+    known_bound: int | None = None
+
+    @property
+    def coefficient_bound(self) -> int:
+        """Bound the characteristic polynomial of B. A coefficient is a sum of minors, which Hadamard's bound covers."""
+        return self.known_bound or int((1 + flint.fmpz(self.row_norm)) ** self.n)
 
     def primes(self) -> Iterator[int]:
         return (prime for prime in primes(self.n) if self.denominator % prime)
@@ -75,7 +86,12 @@ class IntegerMatrix:
 
     @property
     def transposed(self) -> "IntegerMatrix":
-        return replace(self, recipe=_transpose, operands=(self,))
+        return replace(
+            self,
+            recipe=_transpose,
+            operands=(self,),
+            entries=self.entries and (self.entries[1], self.entries[0], self.entries[2]),
+        )
 
     def classify(self) -> tuple[str, int]:
         """Return the class and the displacement rank. No prime raises a rank, and few lower it.

@@ -9,7 +9,7 @@ from algos.errors import NotGenericError
 from algos.fields import Field
 from algos.kernels import Array
 from algos.methods.task import Answer, Task
-from algos.polymat.arithmetic import resize, scalar_product, series_inverse
+from algos.polymat.arithmetic import derivative, expansion_at_infinity
 from algos.polymat.denominator import berlekamp_massey
 from algos.structured.base import Structured
 
@@ -54,9 +54,7 @@ def answer_from_charpoly(field: Field, charpoly: Array, task: Task) -> Answer:
     if task.target == "minpoly":
         with meter.stage("invariant"):
             n = len(charpoly) - 1
-            derivative = field.multiply(charpoly[1:], (np.arange(1, n + 1) % field.characteristic).astype(field.dtype))
-            reciprocal = series_inverse(field, charpoly[None, None, ::-1], 2 * n)[0, 0]
-            sums = scalar_product(field, resize(derivative[::-1], 2 * n), reciprocal, 2 * n)
+            sums = expansion_at_infinity(field, derivative(field, charpoly), charpoly, 2 * n)
             # The denominator of f'/f has full degree exactly when no factor is repeated.
             if len(berlekamp_massey(field, sums)) <= n:
                 message = "the characteristic polynomial has a repeated factor, so it leaves the minimal one open"

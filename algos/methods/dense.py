@@ -3,32 +3,19 @@
 import numpy as np
 
 from algos import meter
-from algos.errors import UnsupportedError
 from algos.fields import Field
 from algos.kernels import Array, dense
 from algos.methods.description import Bound
 from algos.polymat.arithmetic import scalar_product
 from algos.structured.base import Structured
-from algos.structured.detect import Dense
+from algos.structured.detect import Dense, size_refusal
 
-MAX_DENSE_SIZE = 2**14
 # For a dense method, expanding the matrix is part of building it.
 UNTIMED_STAGES = ("expansion",)
 
 
-def _size_refusal(n: int) -> str | None:
-    if n <= MAX_DENSE_SIZE:
-        return None
-    return f"a dense matrix is limited to n = {MAX_DENSE_SIZE:,}, and this has n = {n:,}"
-
-
-def refuse_if_too_large(n: int) -> None:
-    if reason := _size_refusal(n):
-        raise UnsupportedError(reason)
-
-
 def refusal(matrix: Structured | Dense) -> str | None:
-    return _size_refusal(matrix.n)
+    return size_refusal(matrix.n)
 
 
 def stages(structure: str, omega: float) -> dict[str, Bound]:

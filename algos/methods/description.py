@@ -82,6 +82,11 @@ class Method:
         The least m that the cost model may choose.
     needs : mapping
         For each target for which `auto` may run the method, what it needs of the matrix.
+    look : callable or None
+        From a matrix, a task and the number of products by vectors that it may spend, to whether the matrix is of the
+        special kind on which the method beats all general ones. `auto` then runs it first.
+    splits : bool
+        Whether it gives parts of the matrix to `auto`.
     delegates : tuple of Method
         The methods that it may run.
     is_outside_library : bool
@@ -121,6 +126,8 @@ class Method:
     memory: Callable[[Problem, int], float] = lambda problem, m: 0
     least_block_size: int = 1
     needs: Mapping[str, Needs] = field(default_factory=dict)
+    look: Callable[[Any, Task, float], bool] | None = None
+    splits: bool = False
     delegates: tuple["Method", ...] = ()
 
     is_outside_library: bool = False

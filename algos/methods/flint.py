@@ -10,7 +10,7 @@ from algos.methods import dense
 from algos.methods.description import Method
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
-from algos.structured.detect import Dense
+from algos.structured.detect import Dense, refuse_if_too_large
 
 
 def _polynomial(converted: Any, task: Task) -> Any:
@@ -27,7 +27,7 @@ def solve(matrix: Structured | Dense, task: Task) -> Answer:
 
 
 def solve_over_integers(matrix: Any, task: Task) -> Answer:
-    dense.refuse_if_too_large(matrix.n)
+    refuse_if_too_large(matrix.n)
     polynomial = _polynomial(flint.fmpz_mat(matrix.to_dense().tolist()), task)
     return Answer(np.array([int(coefficient) for coefficient in polynomial.coeffs()], dtype=object))
 

@@ -6,9 +6,11 @@ It is deterministic, and takes O~(n^2) time and O(n) memory for a fixed rank. Ne
 
 from itertools import count
 
+import numpy as np
+
 from algos import meter
-from algos.fields import IntegersModulo
-from algos.kernels import polynomials
+from algos.fields import Field, IntegersModulo
+from algos.kernels import Array, polynomials
 from algos.methods.checks import answer_from_charpoly
 from algos.methods.description import Bound, Method, Needs
 from algos.methods.task import Answer, Task
@@ -23,17 +25,26 @@ def refusal(matrix: Structured) -> str | None:
     return f"power-sums over the extension field {matrix.field} needs a characteristic above n"
 
 
-def solve(matrix: Structured, task: Task) -> Answer:
-    field, n, p = matrix.field, matrix.n, matrix.field.characteristic
-    if p <= n:
-        ring = IntegersModulo(p, next(e for e in count(2) if p**e > n))
-        matrix = matrix.over(ring, lambda entries: entries.astype(ring.dtype))
-    with meter.stage("sequence"):
-        sums = power_sums(matrix, n)
+def lifted(field: Field, n: int) -> Field:
+    """Return the ring in which n power sums determine a polynomial over the field."""
+    p = field.characteristic
+    return field if p > n else IntegersModulo(p, next(e for e in count(2) if p**e > n))
+
+
+def polynomial(field: Field, sums: Array) -> Array:
+    """Return the polynomial, from its power sums in the lifted ring."""
+    n = len(sums)
     with meter.stage("newton"):
         meter.count(n * (n + 5) // 2)
-        lifted = polynomials.from_power_sums(matrix.field.ring, sums, p)
-    return answer_from_charpoly(field, (lifted % field.order).astype(field.dtype), task)
+        found = polynomials.from_power_sums(lifted(field, n).ring, np.ascontiguousarray(sums), field.characteristic)
+    return (found % field.order).astype(field.dtype)
+
+
+def solve(matrix: Structured, task: Task) -> Answer:
+    field, ring = matrix.field, lifted(matrix.field, matrix.n)
+    with meter.stage("sequence"):
+        sums = power_sums(matrix if ring is field else matrix.over(ring, lambda x: x.astype(ring.dtype)), matrix.n)
+    return answer_from_charpoly(field, polynomial(field, sums), task)
 
 
 def stages(structure: str, omega: float) -> dict[str, Bound]:

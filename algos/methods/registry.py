@@ -9,6 +9,7 @@ from algos.methods import auto, tuning, work
 from algos.methods.description import Method
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
+from algos.structured.block_matrices import Reordered
 from algos.structured.detect import Dense, structured
 
 # A new method is one line here. They are named, and not imported, so that no method's code depends on another's.
@@ -24,6 +25,11 @@ _MODULES = (
     "dense_krylov",
     "flint",
     "generator_bsgs",
+    # `auto` looks for these special kinds of matrices in this order.
+    "components",
+    "transfer_matrices",
+    "few_eigenvalues",
+    "power_projection",
 )
 
 _NAMED: list[Method] = [import_module(f"algos.methods.{module}").METHOD for module in _MODULES]
@@ -43,7 +49,8 @@ def find(name: object) -> Method:
 def run(method: Method, matrix: Structured | Dense, task: Task) -> Answer:
     """Run the method over a finite field, with the fastest block size unless the task gives one."""
     assert method.solve is not None
-    if not method.takes_dense:
+    task = replace(task, solve_part=AUTOMATIC.solve)
+    if not method.takes_dense or isinstance(matrix, Reordered):
         matrix = structured(matrix)
     if reason := method.refusal(matrix):
         raise UnsupportedError(reason)

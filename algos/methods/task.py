@@ -1,7 +1,8 @@
 """What a method is asked, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -29,6 +30,8 @@ class Task:
     certificate: bool = True
     # An unproved answer must be wrong with probability below 2^-error_bits. None admits only proofs.
     error_bits: int | None = 64
+    # A method that splits its matrix gives the parts to this, which is `auto`.
+    solve_part: Callable[[Any, "Task"], "Answer"] | None = None
 
     @property
     def block_size(self) -> int:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from algos.errors import InputError, NotEnoughMemoryError
 from algos.methods.description import Method
-from algos.methods.work import FIELD_KINDS, Problem
+from algos.methods.work import FIELD_KINDS, Problem, products
 
 _BLOCK_SIZES = (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
 # A plan that fits the memory may take this many times as long as the best.
@@ -46,6 +46,12 @@ def _seconds(method: Method, problem: Problem, m: int) -> float:
     assert method.work is not None
     prices, stages = _prices()[problem.field_kind], method.work(problem, m).values()
     return sum(prices.get(name, 0) * amount for amounts in stages for name, amount in amounts.items())
+
+
+def product_seconds(problem: Problem) -> float:
+    """Return the time of one product by a vector, among a few."""
+    prices = _prices()[problem.field_kind]
+    return sum(prices[name] * amount for name, amount in products(problem, 8, 8).items()) / 8 + prices["blocked-calls"]
 
 
 @lru_cache(maxsize=1024)

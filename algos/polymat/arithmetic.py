@@ -1,5 +1,7 @@
 """Products and series inverses of polynomials and polynomial matrices."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from algos import meter
@@ -69,3 +71,36 @@ def series_inverse(field: Field, matrix: Array, length: int) -> Array:
     inverse = series_inverse(field, matrix, known)
     error = middle_product(field, inverse, matrix, known, length)
     return np.concatenate([inverse, field.negate(product(field, error, inverse, length - known))], axis=-1)
+
+
+def ordered_product(field: Field, factors: Array, order: Array) -> Array:
+    """Return the product of the square matrices factors[k], for k in `order`. Equal pairs are multiplied only once."""
+    while len(order) > 1:
+        if len(order) % 2:
+            identity = resize(np.eye(factors.shape[1], dtype=field.dtype)[None, :, :, None], factors.shape[-1])
+            factors, order = np.concatenate([factors, identity]), np.append(order, len(factors))
+        pairs, order = np.unique(order[0::2] * len(factors) + order[1::2], return_inverse=True)
+        factors = trim(product(field, factors[pairs // len(factors)], factors[pairs % len(factors)]))
+    return factors[order[0]]
+
+
+def product_of_powers(field: Field, powers: Sequence[tuple[Array, int]]) -> Array:
+    """Return the product of at least one polynomial, each to its positive exponent."""
+    if len(powers) > 1:
+        halves = powers[: len(powers) // 2], powers[len(powers) // 2 :]
+        first, second = (product_of_powers(field, half) for half in halves)
+        return scalar_product(field, first, second)
+    ((polynomial, exponent),) = powers
+    return ordered_product(field, polynomial[None, None, None], np.zeros(exponent, int))[0, 0]
+
+
+def derivative(field: Field, polynomial: Array) -> Array:
+    return field.multiply(polynomial[1:], field.integers(np.arange(1, len(polynomial))))
+
+
+def expansion_at_infinity(field: Field, numerator: Array, modulus: Array, count: int) -> Array:
+    """Return the coefficients of 1/x, ..., 1/x^count in the quotient by a monic polynomial."""
+    excess = max(len(numerator) - len(modulus) + 1, 0)
+    reciprocal = series_inverse(field, modulus[None, None, ::-1], excess + count)[0, 0]
+    reversed_numerator = resize(numerator, len(modulus) - 1 + excess)[::-1]
+    return scalar_product(field, reversed_numerator, reciprocal, excess + count)[excess:]

@@ -83,6 +83,13 @@ class Structured(ABC):
             follow(k + len(current) - 1, steps)
             yield k, current
 
+    def powers(self, vectors: Array, count: int) -> Array:
+        """Return A^i v for i < count, with the axes (i, v, entry)."""
+        result = np.empty((count, *vectors.shape), vectors.dtype)
+        for k, blocks in self.krylov(vectors, count - 1):
+            result[k : k + len(blocks)] = blocks
+        return result
+
     def column(self, index: int) -> Array:
         """Return the column, as a block of one vector."""
         return self.apply(self.field.unit_vector(self.n, index))

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from algos.errors import UnsupportedError
 from algos.fields import Field
 from algos.kernels import Array
 from algos.structured import hankel, toeplitz, toeplitz_plus_hankel
@@ -11,7 +12,19 @@ from algos.structured.base import Structured, apply_operator
 from algos.structured.generators import Generators, down
 
 STRUCTURES = ("toeplitz-like", "hankel-like", "toeplitz+hankel-like")
+MAX_DENSE_SIZE = 2**14
 _FIRST_LIMIT = 32
+
+
+def size_refusal(n: int) -> str | None:
+    if n <= MAX_DENSE_SIZE:
+        return None
+    return f"a dense matrix is limited to n = {MAX_DENSE_SIZE:,}, and this has n = {n:,}"
+
+
+def refuse_if_too_large(n: int) -> None:
+    if reason := size_refusal(n):
+        raise UnsupportedError(reason)
 
 
 def displace(field: Field, dense: Array, structure: str) -> Array:
@@ -24,6 +37,8 @@ def displace(field: Field, dense: Array, structure: str) -> Array:
 
 class Dense:
     """A matrix with no useful structure. Its generators are found only if something asks for them."""
+
+    description = "unstructured"
 
     def __init__(self, field: Field, entries: Array) -> None:
         self.field, self.n, self._entries = field, len(entries), entries
@@ -38,9 +53,12 @@ class Dense:
     def to_dense(self) -> Array:
         return self._entries.copy()
 
+    def without_caches(self) -> "Dense":
+        return Dense(self.field, self._entries)
+
     @cached_property
     def structured(self) -> Structured:
-        found = _least_rank(self.field, self._entries, STRUCTURES, self.n)
+        found = _least_rank(self.field, self.to_dense(), STRUCTURES, self.n)
         assert found is not None
         return found
 

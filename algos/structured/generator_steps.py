@@ -52,14 +52,6 @@ def generators_of(matrix: Structured) -> Generators:
     return summed((first, zero), (zero, first))
 
 
-def _blocks(matrix: Structured, vectors: Array, count: int) -> Array:
-    """Return A^i v for i < count, with the axes (i, v, entry)."""
-    result = np.empty((count, *vectors.shape), vectors.dtype)
-    for k, blocks in matrix.krylov(vectors, count - 1):
-        result[k : k + len(blocks)] = blocks
-    return result
-
-
 class _Mirror:
     """The left blocks from the right ones, where A^T = S A S. Then H^T = T (S G)^T for a small matrix T."""
 
@@ -83,12 +75,12 @@ def _baby_steps(matrix: Structured, r: int, mirror: _Mirror | None) -> tuple[Arr
     starts = np.concatenate([g, field.unit_vector(matrix.n, 0)])
     indices, coordinates = field.row_basis(starts)
     if indices.tolist() == list(range(len(g))):
-        right = _blocks(matrix, g, r)
+        right = matrix.powers(g, r)
         last = field.matmul(coordinates[-1:], right[-1])
     else:
-        both = _blocks(matrix, starts, r)
+        both = matrix.powers(starts, r)
         right, last = both[:, :-1], both[-1, -1:]
-    return right, mirror.left_blocks(right) if mirror else _blocks(matrix.transposed, h, r), matrix.apply(last)
+    return right, mirror.left_blocks(right) if mirror else matrix.transposed.powers(h, r), matrix.apply(last)
 
 
 def _power(matrix: Structured, right: Array, left: Array, first_column: Array) -> tuple[Operator, Generators]:
@@ -171,7 +163,7 @@ def sequence(matrix: Structured, lag_count: int, steps: Steps) -> Array:
         return series
     assert mirror is not None
     with meter.stage("baby-steps"):
-        left = mirror.left_blocks(_blocks(matrix, blocks[-1], steps.baby))
+        left = mirror.left_blocks(matrix.powers(blocks[-1], steps.baby))
     with meter.stage("lags"):
         lags = Lags(field, matrix.operator, left.reshape(-1, n), lag_count)
     seen = [_seen_from(lags, blocks) for blocks in kept]

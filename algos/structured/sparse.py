@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from algos.errors import UnsupportedError
 from algos.fields import Field
 from algos.kernels import Array
 from algos.structured import detect
@@ -15,7 +14,9 @@ _SHIFTS = {
     "toeplitz-like": ((0, 0, 1), (1, 1, -1)),
     "hankel-like": ((1, 0, 1), (0, 1, -1)),
     "toeplitz+hankel-like": ((1, 0, 1), (-1, 0, 1), (0, 1, -1), (0, -1, -1)),
+    "commutator with Z": ((1, 0, 1), (0, -1, -1)),
 }
+MAX_LISTED = 1 << 25
 # A matrix of this size, or with this share of its entries given, is as cheap to search in its dense form.
 _SMALL, _FULL = 256, 1 / 16
 _MAX_GENERATOR_WORDS = 1 << 26
@@ -23,7 +24,37 @@ _MAX_GENERATOR_WORDS = 1 << 26
 Entries = tuple[Array, Array, Array]
 
 
-def _merged(field: Field, n: int, rows: Array, columns: Array, values: Array) -> Entries:
+class Sparse(Dense):
+    """A matrix with no useful structure, held as its entries. They are sorted by rows, and none is zero."""
+
+    description = "sparse"
+
+    def __init__(self, field: Field, n: int, entries: Entries) -> None:
+        self.field, self.n, self.entries = field, n, entries
+
+    def apply(self, vectors: Array) -> Array:
+        field, (rows, columns, values), result = self.field, self.entries, np.zeros_like(vectors)
+        for image, vector in zip(result, vectors, strict=True):
+            places, _, sums = merged(field, self.n, rows, 0 * rows, field.multiply(values, vector[columns]))
+            image[places] = sums
+        return result
+
+    @property
+    def transposed(self) -> "Sparse":
+        rows, columns, values = self.entries
+        return Sparse(self.field, self.n, merged(self.field, self.n, columns, rows, values))
+
+    def to_dense(self) -> Array:
+        detect.refuse_if_too_large(self.n)
+        dense = self.field.zeros(self.n, self.n)
+        dense[self.entries[:2]] = self.entries[2]
+        return dense
+
+    def without_caches(self) -> "Sparse":
+        return Sparse(self.field, self.n, self.entries)
+
+
+def merged(field: Field, n: int, rows: Array, columns: Array, values: Array) -> Entries:
     """Add up the values at each position, and drop the zeros."""
     places = rows * n + columns
     order = np.argsort(places, kind="stable")
@@ -37,7 +68,7 @@ def _merged(field: Field, n: int, rows: Array, columns: Array, values: Array) ->
     return places[values != 0] // n, places[values != 0] % n, values[values != 0]
 
 
-def _displaced(field: Field, n: int, entries: Entries, structure: str) -> Entries:
+def displaced(field: Field, n: int, entries: Entries, structure: str) -> Entries:
     copies = []
     for down, right, sign in _SHIFTS[structure]:
         rows, columns, values = (
@@ -47,7 +78,7 @@ def _displaced(field: Field, n: int, entries: Entries, structure: str) -> Entrie
         )
         inside = (rows >= 0) & (rows < n) & (columns >= 0) & (columns < n)
         copies.append((rows[inside], columns[inside], values[inside]))
-    return _merged(field, n, *(np.concatenate(part) for part in zip(*copies, strict=True)))
+    return merged(field, n, *(np.concatenate(part) for part in zip(*copies, strict=True)))
 
 
 def _lines(field: Field, n: int, lines: Array, places: Array, values: Array) -> tuple[Array, Array]:
@@ -80,16 +111,14 @@ def _generators(field: Field, n: int, entries: Entries, most: int) -> Generators
     return None
 
 
-def from_entries(
-    n: int, rows: Array, columns: Array, max_dense: int, field: Field, values: Array
-) -> Structured | Dense:
+def from_entries(n: int, rows: Array, columns: Array, field: Field, values: Array) -> Structured | Dense:
     """Build the matrix in the class of least displacement rank. Values at the same position are added."""
-    entries = _merged(field, n, rows, columns, values)
+    entries = merged(field, n, rows, columns, values)
     is_cheap_dense = n <= _SMALL or len(entries[2]) > _FULL * n * n
     found: dict[str, Generators] = {}
     most = min(n // 16, _MAX_GENERATOR_WORDS // (4 * n))
     for structure in () if is_cheap_dense else detect.STRUCTURES:
-        if (generators := _generators(field, n, _displaced(field, n, entries, structure), most)) is not None:
+        if (generators := _generators(field, n, displaced(field, n, entries, structure), most)) is not None:
             found[structure], most = generators, min(most, generators.rank + 1)
     if found:
         ends = field.zeros(2, n)
@@ -97,10 +126,13 @@ def from_entries(
             end[entries[0][entries[1] == column]] = entries[2][entries[1] == column]
         structure = min(found, key=lambda name: found[name].rank)
         return detect.in_class(field, structure, found[structure], ends[:1], ends[1:])
-    if n > max_dense:
-        raise UnsupportedError(
-            f"this sparse matrix shows no Toeplitz or Hankel structure, and a dense one is limited to n = {max_dense:,}"
-        )
-    dense = field.zeros(n, n)
-    dense[entries[0], entries[1]] = entries[2]
-    return detect.from_dense(field, dense) if is_cheap_dense else Dense(field, dense)
+    matrix = Sparse(field, n, entries)
+    return detect.from_dense(field, matrix.to_dense()) if is_cheap_dense else matrix
+
+
+def listed(dense: Array) -> Entries | None:
+    """Return the entries that are not zero, unless they are too many or the first row and column are full."""
+    if (dense[0].all() and dense[:, 0].all()) or np.count_nonzero(dense) > MAX_LISTED:
+        return None
+    rows, columns = np.nonzero(dense)
+    return rows, columns, dense[rows, columns]

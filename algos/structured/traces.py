@@ -16,10 +16,6 @@ from algos.structured.base import Operator, Structured
 from algos.structured.generators import up
 
 
-def _integers(field: Field, values: Array) -> Array:
-    return (values % (field.order if field.degree == 1 else field.characteristic)).astype(field.dtype)
-
-
 def _differentiate(field: Field, operator: Operator, weights: Array, vectors: Array) -> Array:
     return field.multiply(weights, up(vectors) if operator == "Z" else field.alternate_suffix_sums(up(vectors)))
 
@@ -27,7 +23,7 @@ def _differentiate(field: Field, operator: Operator, weights: Array, vectors: Ar
 def power_sums(matrix: Structured, count: int) -> Array:
     """Return tr A, tr A^2, ..., tr A^count."""
     field, n, operator, (g, h) = matrix.field, matrix.n, matrix.operator, matrix.commutator
-    rank, weights = len(g), _integers(field, np.arange(1, n + 1))
+    rank, weights = len(g), field.integers(np.arange(1, n + 1))
     derivative = _differentiate(field, operator, np.append(weights, weights[:1]), field.unit_vector(n + 1, n))[:, :n]
     weights, h = np.tile(weights, (rank, 1)), h.reshape(1, -1)
 

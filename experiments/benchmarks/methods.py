@@ -1,10 +1,14 @@
 """Whole methods: time, operations and memory."""
 
+from functools import partial
+
 import flint
 import numpy as np
+import scipy.sparse
 
 import algos
 from algos import lab
+from harness.trial.families import FAMILIES
 
 from . import common
 from .common import FIELDS, PRIME, matrix, seconds, sized, tracked
@@ -23,7 +27,7 @@ class Methods(common.Benchmark):
         self.matrix = matrix(family, FIELDS[field], sized(_SIZES[method] // (4 if field == "extension" else 1), 5))
         try:
             self.time_charpoly(method, family, field)
-        except algos.UnsupportedError as error:
+        except (algos.UnsupportedError, algos.NotGenericError) as error:
             raise NotImplementedError(error) from None  # asv's word for a case to skip
 
     def time_charpoly(self, method: str, family: str, field: str) -> None:
@@ -73,6 +77,42 @@ class Automatic(common.Benchmark):
 
     def time_charpoly(self, family: str, n: int) -> None:
         algos.charpoly(lab.uncached(self.matrix), seed=1)
+
+
+def _ordinary(name: str, n: int) -> algos.Matrix:
+    rng, steps = np.random.default_rng(1), np.arange(n)
+    if name == "all-ones":
+        return algos.toeplitz(np.ones(n, int), field=PRIME)
+    if name == "i+j":
+        return algos.hankel(steps, steps + n - 1, field=PRIME)
+    if name == "exchange":
+        return algos.hankel(steps == n - 1, field=PRIME)
+    if name == "path-laplacian":
+        diagonals = [-1, np.r_[1, np.full(n - 2, 2), 1], -1]
+        return algos.from_dense(scipy.sparse.diags_array(diagonals, offsets=[-1, 0, 1], shape=(n, n), dtype=int), PRIME)
+    if name == "multiplication":
+        g, f = rng.integers(0, PRIME, (2, n))
+        return algos.multiplication_matrix(g, np.append(f, 1), field=PRIME)
+    return matrix(name, PRIME, n)
+
+
+class Ordinary(common.Benchmark):
+    """`auto` on the matrices that people bring, against a random Toeplitz matrix in the same run."""
+
+    params = ([*FAMILIES, "all-ones", "i+j", "exchange", "path-laplacian", "multiplication"],)
+    param_names = ("matrix",)
+
+    def setup(self, name: str) -> None:
+        if not hasattr(algos, "multiplication_matrix") and name not in FAMILIES:
+            raise NotImplementedError("an older commit cannot build this")
+        self.matrices = [_ordinary(each, sized(32768, 40)) for each in (name, "toeplitz")]
+        for each in (name, "toeplitz"):
+            algos.charpoly(_ordinary(each, sized(2048, 4)), seed=1)
+
+    @tracked("ratio")
+    def track_over_random_toeplitz(self, name: str) -> float:
+        own, usual = (seconds(partial(algos.charpoly, lab.uncached(each), seed=1)) for each in self.matrices)
+        return own / usual
 
 
 class Ratios(common.Benchmark):

@@ -41,8 +41,9 @@ def parser() -> ArgumentParser:
             command.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run")
         return command
 
-    for name, kind in (("charpoly", "characteristic"), ("minpoly", "minimal")):
-        command = add(name, "polynomial.solve", f"print the {kind} polynomial of a matrix")
+    answers = {"charpoly": "characteristic polynomial", "minpoly": "minimal polynomial", "det": "determinant"}
+    for name, answer in answers.items():
+        command = add(name, "polynomial.solve", f"print the {answer} of a matrix")
         command.add_argument(
             "file", nargs="?", default="-", metavar="FILE", help="the matrix (default: standard input)"
         )
@@ -51,9 +52,10 @@ def parser() -> ArgumentParser:
             metavar="Q",
             help="the order of the field, such as 101, 2^8 or 2^31-2^27+1 (default: the integers or rationals)",
         )
-        command.add_argument(
-            "--method", default="auto", help="run just this method (default: auto, which always answers)"
-        )
+        if name != "det":
+            command.add_argument(
+                "--method", default="auto", help="run just this method (default: auto, which always answers)"
+            )
         command.add_argument("--threads", type=int, default=1, metavar="N", help="threads to use (default: 1)")
         command.add_argument(
             "--scheduler", metavar="ADDRESS", help="over the integers, run the primes on this Dask cluster"
@@ -61,7 +63,7 @@ def parser() -> ArgumentParser:
         command.add_argument(
             "--modulus", metavar="F", help="the polynomial of an extension field, such as x^8+x^4+x^3+x+1"
         )
-        formats = ("plain", "json", "pari", "sage", "magma", "latex")
+        formats = ("plain", "json", *(() if name == "det" else ("pari", "sage", "magma", "latex")))
         output = command.add_mutually_exclusive_group()
         output.add_argument("--format", type=str.lower, choices=formats, default="plain", help="the form of the output")
         output.add_argument(

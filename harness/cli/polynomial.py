@@ -1,4 +1,4 @@
-"""`charlab charpoly` and `charlab minpoly`."""
+"""`charlab charpoly`, `minpoly` and `det`."""
 
 import sys
 from argparse import Namespace
@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from threading import Thread
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import algos
 from algos import lab
@@ -63,7 +63,7 @@ def _solve(arguments: Namespace) -> None:
         lab.describe_field(order)
     if arguments.file == "-" and sys.stdin.isatty():
         print("Type the matrix, and end with Ctrl-D.", file=sys.stderr)
-    path, function = None if arguments.file == "-" else Path(arguments.file), getattr(algos, arguments.command)
+    path = None if arguments.file == "-" else Path(arguments.file)
     # Reading from a terminal waits for the user, which is no time to show progress.
     if path is None and sys.stdin.isatty():
         matrix, field, account = read_matrix(path, order, arguments.modulus)
@@ -80,13 +80,22 @@ def _solve(arguments: Namespace) -> None:
             from harness.cluster import connect
 
             executor = connect.executor(stack.enter_context(connect.remote(arguments.scheduler)))
-        result = _followed(lambda _: function(matrix, arguments.method, threads=arguments.threads, executor=executor))
-    if arguments.format == "json":
-        print(output.as_json(result, arguments.command, matrix.shape[0], field))
-        return
-    print(output.WRITERS[arguments.format](output.Polynomial.of(result, field)))
-    if field and (modulus := lab.describe_field(field).modulus):
+        options: dict[str, Any] = {"threads": arguments.threads, "executor": executor}
+        if arguments.command == "det":
+            value = _followed(lambda _: algos.determinant(matrix, **options))
+            print(output.determinant(value, matrix.shape[0], field, as_json=arguments.format == "json"))
+        else:
+            result = _followed(lambda _: getattr(algos, arguments.command)(matrix, arguments.method, **options))
+            _print_polynomial(result, arguments, matrix.shape[0], field)
+    if field and arguments.format != "json" and (modulus := lab.describe_field(field).modulus):
         print(f"where a is a root of {output.polynomial(modulus, 'a')}", file=sys.stderr)
+
+
+def _print_polynomial(result: algos.Result, arguments: Namespace, n: int, field: Any) -> None:
+    if arguments.format == "json":
+        print(output.as_json(result, arguments.command, n, field))
+        return
+    print(output.WRITERS[arguments.format](output.Polynomial.of(result.coefficients, field)))
     if not result.certified:
         print(f"not proved: wrong with probability below {max(result.error_bound, 1e-300):.0e}", file=sys.stderr)
 

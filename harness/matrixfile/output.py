@@ -53,13 +53,13 @@ class Polynomial(NamedTuple):
     is_integral: bool
 
     @staticmethod
-    def of(result: Result, field: Any) -> "Polynomial":
+    def of(coefficients: Sequence[Any], field: Any) -> "Polynomial":
         p, degree, modulus = lab.describe_field(field) if field else (0, 1, None)
         if degree == 1:
-            texts = list(map(_number, result.coefficients))
+            texts = list(map(_number, coefficients))
         else:
-            texts = [polynomial([c // p**i % p for i in range(degree)], "a") for c in result.coefficients]
-        return Polynomial(texts, p, modulus, all(c.denominator == 1 for c in result.coefficients))
+            texts = [polynomial([c // p**i % p for i in range(degree)], "a") for c in coefficients]
+        return Polynomial(texts, p, modulus, all(c.denominator == 1 for c in coefficients))
 
     @property
     def listed(self) -> str:
@@ -105,14 +105,20 @@ WRITERS: dict[str, Callable[[Polynomial], str]] = {
 }
 
 
-def as_json(result: Result, target: str, n: int, field: Any) -> str:
+def _exact(value: Any) -> int | str:
+    return value if isinstance(value, int) else _number(value)
+
+
+def _json(answer: dict[str, Any], n: int, field: Any) -> str:
     sys.set_int_max_str_digits(0)
     p, degree, modulus = lab.describe_field(field) if field else (None, 1, None)
-    return json.dumps(
-        {
-            "coefficients": [c if isinstance(c, int) else _number(c) for c in result.coefficients],
-            "target": target, "n": n, "field": p and p**degree, "modulus": modulus, "method": result.method,
-            "route": result.route, "certified": result.certified, "error_bound": result.error_bound,
-            "parameters": result.parameters,
-        }
-    )  # fmt: skip
+    return json.dumps(answer | {"n": n, "field": p and p**degree, "modulus": modulus})
+
+
+def as_json(result: Result, target: str, n: int, field: Any) -> str:
+    facts = {name: getattr(result, name) for name in ("method", "route", "certified", "error_bound", "parameters")}
+    return _json({"coefficients": list(map(_exact, result.coefficients)), "target": target} | facts, n, field)
+
+
+def determinant(value: Any, n: int, field: Any, *, as_json: bool) -> str:
+    return _json({"determinant": _exact(value)}, n, field) if as_json else Polynomial.of([value], field).coefficients[0]

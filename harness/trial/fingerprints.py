@@ -20,6 +20,7 @@ def _home(method: lab.Method) -> list[reachable.Definition]:
 def _of_library(name: str, is_counting: bool) -> Fingerprint:
     # A user's method may call any of the library's.
     named = [catalogue.describe(each) for each in (lab.METHODS if is_plugin(name) else [name])]
+    named += [catalogue.describe("auto")] if any(each.splits for each in named) else []
     methods = [method for each in named for method in (each, *each.delegates)]
     entry = ("harness.trial.counting", "count") if is_counting else ("harness.trial.timing", "measure")
     text = reachable.source_text([entry, *(root for method in methods for root in _home(method))])

@@ -9,6 +9,8 @@ from tests.oracles import CLASSES, FIELDS, NTT_PRIME, Oracle, random_matrix
 
 # (n, alpha, m): tiny sizes, m not dividing n, 2m - 1 > n, alpha near n, m = 1 and m = n.
 SHAPES = [(0, 1, 1), (1, 1, 1), (2, 2, 1), (2, 1, 2), (7, 6, 5), (9, 2, 9), (11, 3, 1), (14, 3, 5)]
+# The methods for special kinds of matrices have tests of their own.
+GENERAL = [name for name in lab.METHODS if not lab.describe_method(name).look]
 ALWAYS_ANSWER = {"auto", "dense-hessenberg", "dense-krylov", "flint"}
 
 
@@ -22,11 +24,11 @@ def is_supported(method, kind, q, n):
 @pytest.mark.parametrize("q", FIELDS)
 def test_every_method_agrees_with_the_oracle_or_says_it_failed(q, kind):
     rng, oracle = np.random.default_rng([q, CLASSES.index(kind)]), Oracle(q)
-    answered = dict.fromkeys(lab.METHODS, 0)
+    answered = dict.fromkeys(GENERAL, 0)
     for n, alpha, m in SHAPES + ([(67, 4, 6)] if q == NTT_PRIME or (kind, oracle.k) == ("toeplitz", 1) else []):
         matrix, dense = random_matrix(rng, kind, q, n, alpha)
         expected = {algos.charpoly: oracle.charpoly(dense), algos.minpoly: oracle.minpoly(dense)}
-        for method in lab.METHODS:
+        for method in GENERAL:
             for solve, polynomial in expected.items():
                 options = {"method": method, "m": m if method in lab.BLOCK_METHODS else None, "seed": rng}
                 if not is_supported(method, kind, q, n):

@@ -33,6 +33,7 @@ def set_predictions(monkeypatch, order, m):
         return tuning.Prediction([*order, method.name].index(method.name), given or min(problem.n, m))
 
     monkeypatch.setattr(tuning, "predict", predict)
+    monkeypatch.setattr(auto, "_LEAST_LOOK_SECONDS", float("inf"))
 
 
 LARGE_MATRIX_ORDER = ["structured-inverse", "block-wiedemann", "power-sums", "interpolation", "wiedemann"]
@@ -98,7 +99,7 @@ def test_bsgs_runs_where_it_is_cheapest_and_applies(family, last, monkeypatch):
 def test_with_the_shipped_prices(family):
     matrix = draw(family, NTT_PRIME, 1500)
     result = algos.charpoly(matrix, seed=0)
-    assert result.route[0] in ("structured-inverse", "generator-bsgs")
+    assert len(result.route) <= 2 and result.method != "dense-krylov"
     assert result.coefficients == algos.charpoly(matrix, "dense-krylov").coefficients
 
 

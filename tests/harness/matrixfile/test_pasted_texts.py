@@ -113,6 +113,11 @@ def test_a_field_in_the_text_may_not_contradict_the_flag(run):
     assert code == 2 and "--field says 3" in err
 
 
+def test_the_determinant(run):
+    assert run("[1,1/2;1/2,1/3]", "det")[1] == "1/12\n" and run("[2,0;0,3]", "det --field 8")[1] == "a^2 + a\n"
+    assert json.loads(run("[1,2;3,4]", "det --field 7 --json")[1])["determinant"] == 5
+
+
 def test_what_was_skipped_is_said(run):
     assert "skipped line 1: 'My data'" in run("My data\n1 2\n3 4")[2]
 
