@@ -1,16 +1,21 @@
-"""Dense definitions, on FLINT's arithmetic. Nothing here calls the code under test, but to name a field."""
+"""Dense definitions, on FLINT's arithmetic. Nothing here calls the code under test, but for fields and storage."""
 
 import flint
 import numpy as np
 
 import algos
 from algos import lab
+from algos.kernels.limbs import integer, unpacked
 
 NTT_PRIME = 998244353
-PRIMES = [2, 3, 65537, NTT_PRIME, 2**31 - 1, 2**61 - 1]
+# The prime with roots of unity that leaves a lane one spare bit, and a prime of two limbs.
+TIGHT_PRIME, BIG_PRIME = 2**31 - 2**27 + 1, 2**127 - 1
+PRIMES = [2, 3, 65537, NTT_PRIME, TIGHT_PRIME, 2**61 - 1, BIG_PRIME]
 EXTENSIONS = [2**8, 3**5]
 FIELDS = PRIMES + EXTENSIONS
 CLASSES = ["toeplitz", "toeplitz-like", "hankel", "hankel-like", "toeplitz+hankel", "toeplitz+hankel-like"]
+# The methods for special kinds of matrices, and the peers, have tests of their own.
+GENERAL = [name for name in lab.METHODS if not (lab.describe_method(name).look or lab.describe_method(name).requires)]
 
 
 class Oracle:
@@ -18,44 +23,50 @@ class Oracle:
 
     def __init__(self, q, modulus=None):
         self.q, (self.p, self.k, default) = q, lab.describe_field(q)
+        self.dtype = np.int64 if q < 2**63 else object
         if self.k == 1:
-            self.context = lambda digits: flint.nmod(digits[0], q)
+            self.ring = q if q < 2**63 else flint.fmpz_mod_ctx(q)
+            self.context = lambda digits: flint.nmod(digits[0], q) if q < 2**63 else self.ring(digits[0])
         else:
             self.context = flint.fq_default_ctx(
                 self.p, modulus=flint.fmpz_mod_poly_ctx(self.p)(list(modulus or default))
             )
         self.zero, self.one = self.element(0), self.element(1)
 
-    def element(self, integer):
-        return self.context([int(integer) // self.p**i % self.p for i in range(self.k)])
+    def element(self, value):
+        return self.context([integer(value) // self.p**i % self.p for i in range(self.k)])
 
     def integer(self, element):
         return int(element) if self.k == 1 else sum(int(d) * self.p**i for i, d in enumerate(element.to_list()))
 
     def array(self, integers):
-        integers = np.asarray(integers)
+        integers = unpacked(np.asarray(integers))
         result = np.empty(integers.size, object)
         result[:] = [self.element(value) for value in integers.flat]
         return result.reshape(integers.shape)
 
     def integers(self, elements):
-        return np.array([self.integer(self.zero + value) for value in elements.flat], np.int64).reshape(elements.shape)
+        return np.array([self.integer(self.zero + value) for value in elements.flat], self.dtype).reshape(
+            elements.shape
+        )
 
     def shift(self, n):
         return self.array(np.eye(n, k=-1, dtype=int))
 
     def _flint(self, matrix):
-        return flint.nmod_mat(*matrix.shape, matrix.ravel().tolist(), self.q)
+        kind = flint.nmod_mat if self.q < 2**63 else flint.fmpz_mod_mat
+        return kind(*matrix.shape, unpacked(matrix).ravel().tolist(), self.ring)
 
     def matmul(self, left, right):
         if self.k == 1:
             entries = (self._flint(left) * self._flint(right)).entries()
-            return np.array([int(entry) for entry in entries], np.int64).reshape(len(left), -1)
+            return np.array([int(entry) for entry in entries], self.dtype).reshape(len(left), -1)
         return self.integers(self.array(left) @ self.array(right))
 
     def polynomial(self, coefficients):
         if self.k == 1:
-            return flint.nmod_poly([int(c) for c in coefficients], self.q)
+            integers = [integer(c) for c in coefficients]
+            return flint.nmod_poly(integers, self.q) if self.q < 2**63 else flint.fmpz_mod_poly_ctx(self.ring)(integers)
         return flint.fq_default_poly_ctx(self.context)([self.element(c) for c in coefficients])
 
     def polynomials(self, matrix):
@@ -127,6 +138,12 @@ class Oracle:
         return self.integers(dense)
 
 
+def random_elements(rng, q, *shape):
+    if q < 2**63:
+        return rng.integers(0, q, shape)
+    return np.array([int.from_bytes(rng.bytes(140)) % q for _ in np.ndindex(shape)], object).reshape(shape)
+
+
 def random_matrix(rng, kind, q, n, alpha=3):
     """A matrix of one of CLASSES, and its entries by definition."""
     oracle, (i, j) = Oracle(q), np.indices((n, n))
@@ -135,12 +152,12 @@ def random_matrix(rng, kind, q, n, alpha=3):
         (a, x), (b, y) = (random_matrix(rng, part + suffix, q, n, (alpha + 1) // 2) for part in ("toeplitz", "hankel"))
         return a + b, oracle.integers(oracle.array(x) + oracle.array(y))
     if kind in ("toeplitz", "hankel"):
-        values = rng.integers(0, q, 2 * n)
+        values = random_elements(rng, q, 2 * n)
         dense = values[n + i - j] if kind == "toeplitz" else values[i + j]
         if n == 0:
             return getattr(algos, kind)([], field=q), dense
         return getattr(algos, kind)(dense[:, 0], dense[0] if kind == "toeplitz" else dense[-1], field=q), dense
-    g, h = rng.integers(0, q, (2, n, alpha))
+    g, h = random_elements(rng, q, 2, n, alpha)
     dense = oracle.from_stein(g, h)
     if kind == "toeplitz-like":
         return algos.toeplitz_like(g, h, field=q), dense

@@ -14,7 +14,7 @@ from algos.api.matrix import Matrix
 from algos.errors import InputError
 from algos.integers import matrix as integer
 from algos.integers.matrix import Fractions
-from algos.kernels import Array
+from algos.kernels import Array, limbs
 
 MAX_SIZE = 2**21
 
@@ -62,6 +62,6 @@ def knowing(matrix: Matrix, **facts: Any) -> Matrix:
 def joined(first: Array, second: Array, denominator: int, corner: str) -> Fractions:
     """Join two vectors that share the corner entry, which is the last of one and the first of the other."""
     if len(first) and first[-1] != second[0]:
-        values = (Fraction(int(numerator), denominator) for numerator in (first[-1], second[0]))
+        values = (Fraction(limbs.integer(numerator), denominator) for numerator in (first[-1], second[0]))
         raise InputError(f"the corner entry is given twice: {corner.format(*values)}")
     return Fractions(np.concatenate([first, second[1:]]), denominator)

@@ -18,6 +18,7 @@ from algos.errors import NotGenericError
 from algos.fields import finite_field
 from algos.integers.matrix import IntegerMatrix
 from algos.integers.remaindering import lift, take_beyond
+from algos.kernels import limbs
 from algos.methods import registry
 from algos.methods.task import Task
 from algos.structured import inversion
@@ -39,7 +40,7 @@ def _over_field(matrix: Structured | Dense) -> int:
         with suppress(NotGenericError), meter.stage("elimination"):
             return inversion.determinant(matrix, None)
     constant = registry.run(registry.AUTOMATIC, matrix, Task("charpoly", np.random.default_rng(0))).polynomial[:1]
-    return int((field.negate(constant) if n % 2 else constant)[0])
+    return limbs.integer((field.negate(constant) if n % 2 else constant)[0])
 
 
 def _modulo(matrix: IntegerMatrix, prime: int) -> Any:

@@ -12,7 +12,7 @@ from algos.api.foreign import FieldDescription, Given, is_galois_class
 from algos.errors import InputError
 from algos.fields import ExtensionField, Field, finite_field
 from algos.integers.matrix import Fractions
-from algos.kernels import Array
+from algos.kernels import Array, limbs
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class Domain:
         if self.order is None:
             return Fractions(entries, denominator)
         if self.modulus is None:
-            entries = np.asarray(entries % self.order)
-        elif denominator > 1 or (outside := (entries < 0) | (entries >= self.order)).any():
+            return Fractions(self.arithmetic.integers(entries), 1)
+        if denominator > 1 or (outside := (entries < 0) | (entries >= self.order)).any():
             raise InputError(
                 f"{given.name} holds {'a fraction' if denominator > 1 else entries[outside].flat[0]}, but an element "
                 f"of {self} is written as an integer from 0 to {self.order - 1}, whose "
@@ -58,7 +58,8 @@ class Domain:
     def exported(self, elements: Array, denominator: int = 1) -> Any:
         if self.order is None:
             return numbers.divided(elements, denominator)
-        return self.galois(elements.astype(np.int64)) if self.galois else elements.astype(np.int64)
+        integers = limbs.unpacked(elements).astype(np.int64 if self.order < 2**63 else object)
+        return self.galois(integers) if self.galois else integers
 
     def galois_field(self) -> Any:
         import galois

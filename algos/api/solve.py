@@ -17,6 +17,7 @@ from algos.api.result import Result
 from algos.errors import InputError, NotGenericError
 from algos.integers import polynomials
 from algos.integers.matrix import IntegerMatrix
+from algos.kernels import limbs
 from algos.methods import registry
 from algos.methods.description import Method
 from algos.methods.task import Answer, Target, Task
@@ -161,6 +162,9 @@ def run(
         raise InputError(f'target must be "charpoly" or "minpoly", not {target!r}')
     chosen, n = registry.find(method), matrix.shape[0]
     block = _block_size(matrix, chosen, m)
+    if chosen.requires:
+        with meter.stage("expansion"):
+            chosen.required_versions()
     _refuse_foreign_options(chosen, r=r, s=s, invert=invert or None, certificate=None if certificate else False)
     baby, giant = _steps(n, m, r, s)
     if baby == "paper" and not chosen.paper:
@@ -177,7 +181,11 @@ def run(
         answer = _solve(matrix, chosen, task, mapper)
         if chosen.is_outside_library and n:
             answer = _checked(answer, matrix, chosen, task, mapper)
-    coefficients, route, error = answer.polynomial.tolist(), answer.route or (chosen.name,), answer.error_bound
+    coefficients, route, error = (
+        limbs.unpacked(answer.polynomial).tolist(),
+        answer.route or (chosen.name,),
+        answer.error_bound,
+    )
     if matrix._denominator > 1:
         coefficients = _of_quotient(coefficients, matrix._denominator)
     return Result(coefficients, route[-1], error == 0, error, route, answer.parameters, matrix._domain)

@@ -11,7 +11,8 @@ from algos.errors import InputError, UnsupportedError
 from algos.integers import matrix as integer
 from algos.integers.bounds import MAX_ENTRY_BITS
 from algos.integers.matrix import Fractions
-from algos.kernels import Array
+from algos.kernels import Array, limbs
+from algos.polymat.arithmetic import resize, trim
 from algos.structured import block_matrices, multiplication
 from algos.structured.toeplitz import Toeplitz
 
@@ -93,12 +94,11 @@ def multiplication_matrix(g: Any, f: Any, field: Any = None) -> Matrix:
     [[2, -3], [3, 2]]
     """
     domain, denominator, (g, f) = read(field, g=_polynomial(g), f=_polynomial(f))
-    g, f = (np.trim_zeros(as_vector(each, name), "b") for each, name in ((g, "g"), (f, "f")))
-    if not len(f) or f[-1] != denominator:
+    g, f = (trim(resize(as_vector(each, name), max(each.size, 1))) for each, name in ((g, "g"), (f, "f")))
+    if limbs.integer(f[-1]) != denominator:
         raise InputError("f must be monic: its coefficients ascend, and the last one is 1")
     if len(f) == 1:
         return Matrix(domain, None)
-    g = g if len(g) else np.zeros(1, f.dtype)
     return Matrix(
         domain,
         multiplication.matrix_of(domain.arithmetic, g, f) if domain.order else _over_rationals(g, f, denominator),
@@ -198,6 +198,6 @@ def block_hankel(column: Any, last_row: Any = None, field: Any = None) -> Matrix
     """
 
     def arrange(column: Array, last_row: Array | None = None) -> tuple[Array, Array]:
-        return column, np.concatenate([column[-1:], 0 * column[1:]]) if last_row is None else last_row
+        return column, np.concatenate([column[-1:], np.zeros_like(column[1:])]) if last_row is None else last_row
 
     return _from_blocks(block_matrices.block_hankel, field, arrange, column=column, last_row=last_row)

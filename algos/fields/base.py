@@ -1,14 +1,16 @@
 """The arithmetic that every algorithm is written over."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from algos import meter, threads
 from algos.fields.residues import Residues
-from algos.kernels import Array, arrays, elimination
+from algos.kernels import Array, arrays, elimination, limbs
 
 # From this many rows on both sides, a transposed copy and tiled products beat separate dot products.
 _MIN_TILED_ROWS = 48
@@ -23,6 +25,8 @@ class Field(ABC):
     degree: int
     dtype: Any
     ring: Any  # what the kernels take
+    # A multiply-add in a dense product takes about this many times as long as modulo a prime below 2^30.
+    product_cost: float
 
     @property
     def is_field(self) -> bool:
@@ -32,19 +36,48 @@ class Field(ABC):
     def residues(self, points: int, terms: int) -> Residues:
         """Return the channels for a transform of `points` points, whose results are sums of up to `terms` products."""
 
+    def channel_count(self, n: int) -> int:
+        """Return the number of channels in a product of polynomials of length n."""
+        return len(self.residues(2 * n, n).channels)
+
     def zeros(self, *shape: int) -> Array:
         return np.zeros(shape, self.dtype)
 
     def unit_vector(self, length: int, index: int) -> Array:
         """Return a unit vector, as a matrix of one row."""
-        return np.eye(1, length, index % length, dtype=self.dtype)
+        result = self.zeros(1, length)
+        result[0, index % length] = self.one
+        return result
+
+    def identity(self, size: int) -> Array:
+        result = self.zeros(size, size)
+        result.reshape(-1)[:: size + 1] = self.one
+        return result
+
+    @cached_property
+    def one(self) -> Any:
+        return self.elements([1])[0]
+
+    def elements(self, items: Sequence[Any]) -> Array:
+        """Return an array of elements, each given as a Python integer or as an item of an array."""
+        return limbs.packed(np.array([limbs.integer(item) for item in items], object), self.dtype)
 
     def integers(self, values: Array) -> Array:
         """Return the multiples of 1 by these integers."""
-        return (values % (self.order if self.degree == 1 else self.characteristic)).astype(self.dtype)
+        modulus = self.order if self.degree == 1 else self.characteristic
+        return limbs.packed(np.asarray((values if modulus < 2**63 else values.astype(object)) % modulus), self.dtype)
 
     def random(self, rng: np.random.Generator, *shape: int) -> Array:
-        return rng.integers(0, self.order, shape).astype(self.dtype)
+        if self.order < 2**63:
+            return rng.integers(0, self.order, shape).astype(self.dtype)
+        # Numbers of as many bits as the order are drawn again until they are below it.
+        size, count = self.dtype.itemsize, prod(shape)
+        kept, top = np.empty((0, size), np.uint8), np.bytes_(self.order.to_bytes(size, "big"))
+        mask = np.frombuffer((2 ** self.order.bit_length() - 1).to_bytes(size, "big"), np.uint8)
+        while len(kept) < count:
+            drawn = rng.integers(0, 256, (count - len(kept), size), np.uint8) & mask
+            kept = np.concatenate([kept, drawn[drawn.view(f"S{size}")[:, 0] < top]])
+        return np.ascontiguousarray(kept[:, ::-1]).view(self.dtype).reshape(shape)
 
     def _elementwise(self, kernel: Callable[..., None], x: Array, y: Array) -> Array:
         if x.shape != y.shape:
@@ -69,13 +102,13 @@ class Field(ABC):
 
     def scale(self, scalar: int, x: Array) -> Array:
         result = self.zeros(*x.shape)
-        arrays.add_scaled(self.ring, result.ravel(), int(scalar), x.ravel())
+        arrays.add_scaled(self.ring, result.ravel(), self.elements([scalar]), x.ravel())
         meter.count(x.size)
         return result
 
     def invert(self, scalar: int) -> int:
         meter.count(1)
-        return arrays.invert(self.ring, int(scalar))
+        return limbs.integer(arrays.invert(self.ring, self.elements([scalar])))
 
     def product(self, x: Array) -> Array:
         """Return the product along the last axis."""
@@ -115,7 +148,7 @@ class Field(ABC):
         reduced, pivots = matrix.copy(), np.empty(len(matrix), np.int64)
         rank, pivot_product, work = elimination.reduce_rows(self.ring, reduced, pivots)
         meter.count(work, rank)
-        return reduced[:rank], pivots[:rank], pivot_product
+        return reduced[:rank], pivots[:rank], limbs.integer(pivot_product)
 
     def determinant(self, matrix: Array) -> int:
         _, pivots, pivot_product = self._eliminate(matrix)
@@ -124,7 +157,7 @@ class Field(ABC):
     def inverse_matrix(self, matrix: Array) -> Array:
         """Return the inverse of a matrix that is known to be invertible."""
         size = len(matrix)
-        return self._eliminate(np.hstack([matrix, np.eye(size, dtype=self.dtype)]))[0][:, size:].copy()
+        return self._eliminate(np.hstack([matrix, self.identity(size)]))[0][:, size:].copy()
 
     def row_basis(self, matrix: Array, limit: int | None = None) -> tuple[Array, Array]:
         """Return indices of independent rows, and coordinates such that matrix = coordinates @ matrix[indices].

@@ -7,6 +7,7 @@ import flint
 import numpy as np
 
 from algos.kernels import Array, ntt
+from algos.kernels.lanes import Narrow, narrow_ring
 
 RADIX = 2**32  # of Montgomery's products
 
@@ -14,19 +15,19 @@ RADIX = 2**32  # of Montgomery's products
 class Channel:
     def __init__(self, prime: int) -> None:
         self.prime = prime
-        self.prime_inverse = pow(prime, -1, RADIX)
+        self.ring = narrow_ring(prime)
         self._table = np.zeros((4, 0), np.int32)
         self._weights: dict[tuple[str, int, int, int], Array] = {}
 
-    def arguments(self, points: int) -> tuple[Array, int, int]:
-        """Return what every transform kernel takes: a root table for this many points, p, and 1/p mod 2^32."""
+    def arguments(self, points: int) -> tuple[Array, Narrow]:
+        """Return what every transform kernel takes: a root table for this many points, and the ring."""
         table = self._table
         if points > 2 * (table.shape[1] - ntt.TABLE_PADDING):
             p, levels = self.prime, (points - 1).bit_length()
             non_residue = next(g for g in count(2) if pow(g, (p - 1) // 2, p) != 1)
             roots = [pow(non_residue, (p - 1) >> level, p) for level in range(2, levels + 1)]
             self._table = table = ntt.root_table(p, np.array([roots, [pow(root, -1, p) for root in roots]]))
-        return table, self.prime, self.prime_inverse
+        return table, self.ring
 
     def weights(self, kind: str, nodes: int, blocks: int, size: int) -> Array:
         """Return the matrix that mixes blocks of coefficients into nodes, or back.
@@ -55,6 +56,6 @@ class Channel:
         return self._weights[key]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)
 def channel(prime: int) -> Channel:
     return Channel(prime)

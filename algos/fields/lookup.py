@@ -12,9 +12,11 @@ from algos.errors import InputError
 from algos.fields.base import Field
 from algos.fields.extension import ExtensionField
 from algos.fields.prime import prime_field
-from algos.kernels import Array
+from algos.kernels import Array, limbs
 
+# Extension fields have orders below this.
 MAX_ORDER = 2**62
+MAX_PRIME_BITS = 64 * limbs.MAX_LIMBS
 
 
 @lru_cache(maxsize=32)
@@ -23,9 +25,12 @@ def finite_field(order: int, modulus: tuple[int, ...] | None = None) -> Field:
 
     The default modulus is FLINT's: Conway's polynomial where one is tabulated, as in galois and Sage.
     """
+    if order.bit_length() > MAX_PRIME_BITS:
+        raise InputError(f"a field order of {order.bit_length():,} bits is too large: the limit is {MAX_PRIME_BITS:,}")
     if order >= MAX_ORDER:
-        name = order if order < 2**256 else f"of {order.bit_length()} bits"
-        raise InputError(f"the field order {name} is too large: it must be below 2^62")
+        if flint.fmpz(order).is_probable_prime():
+            return prime_field(order)
+        raise InputError(f"the field order {order} is not a prime, and a power of a prime must be below 2^62")
     factors = flint.fmpz(order).factor() if order > 1 else []
     if len(factors) != 1:
         raise InputError(f"there is no field of order {order}: it is not a prime or a power of a prime")

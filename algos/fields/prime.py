@@ -6,9 +6,9 @@ import numpy as np
 
 from algos.fields.base import Field
 from algos.fields.residues import OwnRoots, Remainders, Residues, primes_needed
-from algos.kernels import rings
+from algos.kernels import big, lanes, rings
 
-NARROW_LIMIT = 2**30
+NARROW_LIMIT, WIDE_LIMIT = 2**31, 2**62
 
 
 class IntegersModulo(Field):
@@ -17,14 +17,16 @@ class IntegersModulo(Field):
     def __init__(self, prime: int, exponent: int = 1) -> None:
         self.characteristic, self.degree = prime, 1
         self.order = modulus = prime**exponent
-        reciprocal = (2**64 - 1) // modulus
         if modulus < NARROW_LIMIT:
-            carry = 2**32 % modulus
-            self.dtype, self.ring = (np.int32, rings.Narrow(modulus, reciprocal, carry, (carry << 32) // modulus))
+            self.dtype, self.ring = np.int32, lanes.narrow_ring(modulus)
+            self.product_cost = 1
+        elif modulus < WIDE_LIMIT:
+            self.dtype, self.ring = np.int64, rings.wide_ring(modulus)
+            self.product_cost = 7
         else:
-            carry = 2**64 % modulus
-            quotient = ((carry << 64) // modulus + 2**63) % 2**64 - 2**63
-            self.dtype, self.ring = np.int64, rings.Wide(modulus, reciprocal, carry, quotient)
+            self.ring = big.big_ring(modulus)
+            self.dtype = self.ring.constants.dtype
+            self.product_cost = 11 * (self.dtype.itemsize // 8) ** 2
         self._residues: dict[int, Residues] = {}
 
     def __repr__(self) -> str:
@@ -44,10 +46,12 @@ class IntegersModulo(Field):
     def remainders(self, count: int) -> Residues:
         """Return the residues modulo `count` transform primes. If `count` is 0, the field uses its own roots."""
         if count not in self._residues:
-            self._residues[count] = Remainders(self.order, self.dtype, count) if count else OwnRoots(self.order)
+            self._residues[count] = (
+                Remainders(self.order, self.ring, self.dtype, count) if count else OwnRoots(self.order)
+            )
         return self._residues[count]
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def prime_field(prime: int) -> IntegersModulo:
     return IntegersModulo(prime)

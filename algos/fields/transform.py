@@ -14,13 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algos import meter, threads
+from algos import threads
 from algos.errors import UnsupportedError
 from algos.fields.base import Field
 from algos.fields.channel import Channel
-from algos.fields.residues import MAX_POINTS, OwnRoots, Residues
+from algos.fields.residues import OwnRoots, Residues
 from algos.kernels import Array, pointwise, spectra
 from algos.kernels.buffers import aligned
+from algos.kernels.iteration import Summand
 from algos.kernels.ntt import MIN_SIZE
 from algos.kernels.vector import LANES
 
@@ -40,10 +41,11 @@ def points_for(length: int) -> int:
 
 def transform(field: Field, length: int, terms: int) -> "Transform":
     """Return a transform of at least `length` points, for coefficients that are sums of at most `terms` products."""
-    if length > MAX_POINTS:
-        raise UnsupportedError(f"this needs a transform of {length:,} points, and the limit is {MAX_POINTS:,}")
     points = points_for(length)
-    return _transform(field.residues(points, terms), points)
+    residues = field.residues(points, terms)
+    if points > (most := residues.max_points):
+        raise UnsupportedError(f"this needs a transform of {length:,} points, and the limit over {field} is {most:,}")
+    return _transform(residues, points)
 
 
 class Spectrum(NamedTuple):
@@ -53,6 +55,14 @@ class Spectrum(NamedTuple):
     shape: tuple[int, ...]
     # A spectrum in panels serves only as the right factor of products.
     in_panels: bool = False
+
+    def take(self, entries: Array) -> "Spectrum":
+        """Return the spectrum of the polynomials with these flat indices."""
+        rows = (values.reshape(-1, prod(self.shape), LANES) for values in self.values)
+        picked = [aligned(values.size // prod(self.shape) * entries.size) for values in self.values]
+        for target, source in zip(picked, rows, strict=True):
+            np.take(source, entries.ravel(), axis=1, out=target.reshape(len(source), -1, LANES), mode="clip")
+        return Spectrum(picked, entries.shape)
 
 
 class _Mixing(NamedTuple):
@@ -80,6 +90,9 @@ class Transform:
             butterflies = self.points // 2 * (size.bit_length() - 1)
             self._mixings[key] = _Mixing(size, weights, butterflies + size * int((weights[0] >= 0).sum()))
         return self._mixings[key]
+
+    def _evaluation(self, length: int) -> _Mixing:
+        return self._mixing("evaluate", min(self._size, _power_of_two(length)), length)
 
     def _forward(self, polynomials: Array, start: int, mixing: _Mixing, pieces: int = 1, hop: int = 0) -> Spectrum:
         shape = polynomials.shape[:-1]
@@ -110,8 +123,7 @@ class Transform:
 
         The result also serves every shorter transform that has the same `residues`.
         """
-        length = max(polynomials.shape[-1], 1)
-        return self._forward(polynomials, 0, self._mixing("evaluate", min(self._size, _power_of_two(length)), length))
+        return self._forward(polynomials, 0, self._evaluation(max(polynomials.shape[-1], 1)))
 
     def interpolate(self, spectrum: Spectrum, length: int) -> Array:
         mixing = self._mixing("interpolate", self._size, self.points)
@@ -120,7 +132,7 @@ class Transform:
     def window(self, polynomials: Array, stop: int) -> Spectrum:
         start = stop - self.points
         if not isinstance(self.residues, OwnRoots) or not polynomials.flags.c_contiguous:
-            polynomials, start = polynomials[..., max(start, 0) : stop], min(start, 0)
+            polynomials, start = polynomials[..., max(start, 0) : max(stop, 0)], min(start, 0)
         return self._forward(polynomials, start, self._mixing("window", self._middle_size, self.points))
 
     def windows(self, vectors: Array, stop: int, hop: int, count: int) -> Spectrum:
@@ -147,11 +159,9 @@ class Transform:
         columns, matrices = right.shape[-1], prod(batch) * self.points // LANES
         words, least = matrices * rows * columns * LANES, min(rows, inner, columns)
         result = onto or Spectrum([aligned(words) for _ in self._channels], (*batch, rows, columns))
-        for out, x, y, (_, p, p_inverse) in zip(result.values, left.values, right.values, self._arguments, strict=True):
+        for out, x, y, (_, ring) in zip(result.values, left.values, right.values, self._arguments, strict=True):
             sizes = rows, inner, columns, onto is not None, right.in_panels
-            threads.spread(
-                pointwise.multiply, matrices, words * inner, out, x, y, *sizes, p, p_inverse, least_dimension=least
-            )
+            threads.spread(pointwise.multiply, matrices, words * inner, out, x, y, *sizes, ring, least_dimension=least)
         return result
 
     def _convolution(self, width: int, length: int) -> tuple[int, list[tuple[Any, ...]]]:
@@ -170,26 +180,29 @@ class Transform:
             threads.spread(spectra.convolve, count, count * work, stacked[i], part, window.values[i], *arguments[i])
         return self.residues.join(stacked)
 
-    def iterate(self, blocks: Array, window: Spectrum) -> None:
-        """Fill blocks[1:], each with the convolutions of the rows of the block before it."""
-        _, count, length = blocks.shape
-        if not isinstance(self.residues, OwnRoots) or (count > 1 and threads.available() > 1):
-            for k in range(1, len(blocks)):
-                blocks[k] = self.convolve(blocks[k - 1], window, length)
-            return
-        # The kernel takes rows in order, so its output may run ahead of its input in the same array.
-        rows, (work, arguments) = blocks.reshape(-1, length), self._convolution(length, length)
-        spectra.convolve(rows[count:], rows, window.values[0], *arguments[0], 0, len(rows) - count)
-        meter.count(work * (len(rows) - count))
+    def convolution_summand(self, window: Spectrum, length: int) -> tuple[Summand, int]:
+        """Describe `convolve` to the kernel that iterates it, with its multiplications. There must be one channel."""
+        work, ((inward, outward, skip, size, *_),) = self._convolution(length, length)
+        values = window.values[0]
+        return Summand(0, 0, 0, values, values, values, inward, size, outward, size, skip), work
+
+    def blocked_summand(self, inner: Spectrum, outer: Spectrum, boundary: Spectrum | None) -> tuple[Summand, int]:
+        """Do the same for a product by blocks of half the points. The multiplications are those of its transforms."""
+        (s, rank), block = inner.shape, self.points // 2
+        inward, outward = self._evaluation(block), self._mixing("middle", self._middle_size, block)
+        mixings = inward.weights[0], inward.size, outward.weights[0], outward.size, -block % outward.size
+        return Summand(s, block, rank, inner.values[0], outer.values[0], (boundary or outer).values[0], *mixings), (
+            s + rank
+        ) * (inward.multiplications + outward.multiplications)
 
     def determinant(self, field: Field, matrix: Array, length: int) -> Array:
         """Return the determinant of a polynomial matrix, from its values. The field must have its own roots."""
-        m, (table, p, p_inverse) = len(matrix), self._arguments[0]
+        m, (table, ring) = len(matrix), self._arguments[0]
         entries, span = np.ascontiguousarray(matrix).reshape(m * m, -1), matrix.shape[-1]
-        mixing = self._mixing("evaluate", min(self._size, _power_of_two(span)), span)
+        mixing = self._evaluation(span)
         size, nodes = mixing.size, self.points // mixing.size
         # Starting from 2^(32 (m-1)) leaves the one factor 1/2^32 that `interpolate` expects.
-        scale = pow(2**32, m - 1, p)
+        scale = pow(2**32, m - 1, ring.p)
         values = np.full(self.points, scale, np.int32)
 
         def evaluate_nodes(bounds: tuple[int, int]) -> None:
@@ -201,20 +214,18 @@ class Transform:
                 work = m * m * mixing.multiplications * (last - first) // nodes
                 weights = mixing.weights[0][first:last]
                 threads.spread(
-                    spectra.forward, m * m, work, spectrum, entries, 0, 1, 0, weights, size, first, table, p, p_inverse
+                    spectra.forward, m * m, work, spectrum, entries, 0, 1, 0, weights, size, first, table, ring
                 )
 
             evaluate()
             work = points * sum(k * (2 * (m - k) - 1) + (m - k - 1) + 10 for k in range(m))
-            threads.spread(
-                pointwise.determinants, points // LANES, work, share, spectrum, m, p, p_inverse, least_dimension=m
-            )
+            threads.spread(pointwise.determinants, points // LANES, work, share, spectrum, m, ring, least_dimension=m)
             zeros = (share == 0).nonzero()[0]
             if len(zeros):  # perhaps only a pivot was zero
                 evaluate()
                 at_points = spectrum.reshape(-1, m, m, LANES)
                 exact = [field.determinant(at_points[k // LANES, :, :, k % LANES]) for k in zeros]
-                share[zeros] = field.scale(pow(2**32, -1, p), np.array(exact, np.int32))
+                share[zeros] = field.scale(pow(2**32, -1, ring.p), np.array(exact, np.int32))
 
         threads.each(evaluate_nodes, threads.ranges(nodes, m * m * self.points // _DETERMINANT_WORDS))
         return self.interpolate(Spectrum([values], ()), length)

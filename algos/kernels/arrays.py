@@ -33,13 +33,13 @@ def multiply(ring: Ring, result: Array, x: Array, y: Array) -> None:
 
 
 @kernel
-def add_scaled(ring: Ring, result: Array, scale: int, x: Array) -> None:
-    add_multiple(ring, result, 0, scale, x, 0, x.size)
+def add_scaled(ring: Ring, result: Array, scale: Array, x: Array) -> None:
+    add_multiple(ring, result, 0, scale[0], x, 0, x.size)
 
 
 @kernel
-def invert(ring: Ring, x: int) -> int:
-    return rings.invert(ring, x)
+def invert(ring: Ring, x: Array) -> int:
+    return rings.invert(ring, x[0])
 
 
 @kernel

@@ -5,7 +5,7 @@ from numba.extending import register_jitable
 
 from algos.kernels import Array
 from algos.kernels.compiler import kernel
-from algos.kernels.vector import Memory, Value, emitted, strips
+from algos.kernels.vector import Memory, Value, constant, emitted, strips
 
 # numpy asks the system for huge pages from this size up, and numba does not.
 _HUGE_WORDS = 1 << 20
@@ -36,11 +36,11 @@ def aligned(words: int) -> Array:
 
 @emitted
 def copy(target: Memory, target_at: Value, source: Memory, source_at: Value, length: Value) -> None:
-    for offset, count in strips(length):
-        target.store(target_at + offset, source.load(source_at + offset, count), count)
+    for offset, count in strips(length * target.limbs):
+        target.words(target_at).store(offset, source.words(source_at).load(offset, count), count)
 
 
 @emitted
 def clear(target: Memory, at: Value, length: Value) -> None:
-    for offset, count in strips(length):
-        target.store(at + offset, target.load(at + offset, count) & 0, count)
+    for offset, count in strips(length * target.limbs):
+        target.words(at).store(offset, constant(0).splat(target.bits), count)

@@ -30,8 +30,9 @@ def to_hessenberg(ring: Ring, matrix: Array) -> int:
         reciprocal, rest = invert(ring, matrix[below, j]), n - j - 2
         for i in range(j + 2, n):
             factors[i] = multiply(ring, matrix[i, j], reciprocal)
-        # This goes from the last row up, so that the pivot row changes only after its last use.
-        for i in range(n - 1, -1, -1):
+        # This starts below the pivot row and ends with it, so that it changes only after its last use.
+        for done in range(n):
+            i = (below + 1 + done) % n
             if i > below:
                 add_multiple(ring, flat, i * n + j, negate(ring, factors[i]), flat, below * n + j, n - j)
             matrix[i, below] = add(ring, matrix[i, below], dot(ring, flat, i * n + j + 2, factors, j + 2, rest))
@@ -40,7 +41,7 @@ def to_hessenberg(ring: Ring, matrix: Array) -> int:
 
 
 @kernel
-def hessenberg_charpoly(ring: Ring, matrix: Array) -> tuple[Array, int]:
+def hessenberg_charpoly(ring: Ring, result: Array, matrix: Array) -> int:
     """Expand the leading minors of xI - H along their last columns."""
     n = matrix.shape[0]
     width = n + 1
@@ -56,16 +57,18 @@ def hessenberg_charpoly(ring: Ring, matrix: Array) -> tuple[Array, int]:
             chain = multiply(ring, chain, matrix[i, i - 1]) if i else 0
             work += i + 3
             i -= 1
-    return minors[n * width :].copy(), work
+    copy(result, 0, minors, n * width, width)
+    return work
 
 
 @kernel
 def extend_krylov_basis(
-    ring: Ring, matrix: Array, start: Array, basis: Array, pivots: Array, rank: int
-) -> tuple[Array, int]:
+    ring: Ring, polynomial: Array, matrix: Array, start: Array, basis: Array, pivots: Array, rank: int
+) -> tuple[int, int]:
     """Add v, Av, A^2 v, ... to an echelon basis of an invariant subspace, until one depends on the rest.
 
-    Gives the minimal polynomial of v modulo that subspace. The basis has `rank` rows, each with a leading
+    It stores the minimal polynomial of v modulo that subspace, and returns its degree.
+    The basis has `rank` rows, each with a leading
     one in its column `pivots[i]`.
     """
     n = matrix.shape[0]
@@ -97,10 +100,9 @@ def extend_krylov_basis(
             following[i] = dot(ring, flat, i * n, power, 0, n)
         power, following = following, power
         degree, work = degree + 1, work + n * n + n + 1
-    polynomial = np.empty(degree + 1, matrix.dtype)
     polynomial[degree] = 1
     for d in range(degree - 1, -1, -1):
         row = d * (d + 1) // 2
         polynomial[d] = negate(ring, multiply(ring, coordinates[at + d], coordinates[row + d]))
         add_multiple(ring, coordinates, at, polynomial[d], coordinates, row, d)
-    return polynomial, work + degree * (degree + 1) // 2
+    return degree, work + degree * (degree + 1) // 2

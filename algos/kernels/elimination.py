@@ -23,7 +23,7 @@ def _eliminate(ring: Ring, matrix: Array, rows: int, columns: int, pivots: Array
         if found == rows:
             continue
         # Starting on a whole vector keeps each load in step with the store before it.
-        start = column - column % _ALIGNMENT
+        start = column - column % _ALIGNMENT if matrix.itemsize == 4 else column
         length, pivot, top = columns - start, matrix[found * columns + column], rank * columns + start
         copy(spare, 0, matrix, found * columns + start, length)
         if found != rank:
@@ -65,10 +65,11 @@ def _sort_by_degree(order: Array, degrees: Array) -> None:
 
 
 @kernel
-def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> tuple[Array, int]:
-    """Build a shifted minimal approximant basis one order at a time, and return it with the work.
+def approximant_basis(ring: Ring, result: Array, series: Array, order: int, degrees: Array) -> tuple[int, int]:
+    """Build a shifted minimal approximant basis one order at a time, and return its length and the work.
 
-    `degrees` holds the shift at first, and the shifted degrees at the end.
+    The basis fills the start of the flat `result`. `degrees` holds the shift at first, and the shifted degrees at
+    the end.
 
     At each order, the rows whose residuals depend on rows of smaller degree are cancelled by those, and the
     others are multiplied by x. Rows are never swapped or scaled, so the determinant is a power of x.
@@ -118,9 +119,9 @@ def approximant_basis(ring: Ring, series: Array, order: int, degrees: Array) -> 
     length = 1
     for i in range(rows):
         length = max(length, lengths[i])
-    basis = np.empty((rows, rows, length), series.dtype)
+    basis = result[: rows * rows * length].reshape(rows, rows, length)
     for i in range(rows):
         for j in range(rows):
             for k in range(length):
                 basis[i, j, k] = store[basis_at[i] + k * rows + j]
-    return basis, work
+    return length, work

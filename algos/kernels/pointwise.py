@@ -8,7 +8,7 @@ from collections.abc import Callable
 from algos.kernels import Array
 from algos.kernels.buffers import copy, scratch
 from algos.kernels.compiler import kernel
-from algos.kernels.lanes import TERMS_PER_FOLD, Spread, Sum, montgomery, montgomery_product, normalise, trim
+from algos.kernels.lanes import Modulus, Narrow, Spread, Sum, folded_sums, trim
 from algos.kernels.vector import LANES, WIDE_REGISTERS, Memory, Value, Variable, emitted, loop, when
 
 _TILE_ROWS, _TILE_COLUMNS = (2, 4) if WIDE_REGISTERS else (2, 2)
@@ -19,43 +19,37 @@ _WORDS_AHEAD, _LINE_WORDS = 512, 16
 
 
 def _products(
-    rows: list[Memory],
-    columns: list[Memory],
-    stride: Value | int,
-    inner: Value,
-    p: Value,
-    p_inverse: Value,
+    rows: list[Memory], columns: list[Memory], stride: Value | int, inner: Value, modulus: Modulus,
     prefetching: bool = False,
-) -> list[Value]:
+) -> list[Value]:  # fmt: skip
     """Multiply each contiguous row by each column, whose entries are `stride` words apart."""
-    sums = [Sum() for _ in range(len(rows) * len(columns))]
-    for start in loop(0, inner, TERMS_PER_FOLD):
-        for k in loop(start, inner.minimum(start + TERMS_PER_FOLD)):
-            left = [Spread.load(row, k * LANES) for row in rows]
-            for j in range(0, len(columns), _LINE_WORDS // LANES) if prefetching else ():
-                columns[j].prefetch(k * stride + _WORDS_AHEAD)
-            for j, column in enumerate(columns):
-                y = Spread.load(column, k * stride)
-                for i, x in enumerate(left):
-                    sums[i * len(columns) + j].add(x, y)
-        for total in sums:
-            total.fold(p)
-    return [normalise(montgomery(total.total(), p, p_inverse), p) for total in sums]
+
+    def add_term(sums: list[Sum], k: Value) -> None:
+        left = [Spread.load(row, k * LANES) for row in rows]
+        for j in range(0, len(columns), _LINE_WORDS // LANES) if prefetching else ():
+            columns[j].prefetch(k * stride + _WORDS_AHEAD)
+        for j, column in enumerate(columns):
+            y = Spread.load(column, k * stride)
+            for i, x in enumerate(left):
+                sums[i * len(columns) + j].add(x, y)
+
+    totals = folded_sums(modulus, len(rows) * len(columns), inner, add_term)
+    return [modulus.normalise(modulus.montgomery(total)) for total in totals]
 
 
 def _tile(height: int, width: int) -> Callable[..., None]:
     def tile(
         result: Memory, result_at: Value, columns: Value, left: Memory, left_at: Value, inner: Value,
-        right: Memory, right_at: Value, stride: Value, adding: Value, p: Value, p_inverse: Value,
+        right: Memory, right_at: Value, stride: Value, adding: Value, ring: Narrow,
     ) -> None:  # fmt: skip
-        p = p.splat()
+        modulus = Modulus(ring)
         rows = [left + (left_at + inner * (i * LANES)) for i in range(height)]
         panel = [right + (right_at + j * LANES) for j in range(width)]
-        for index, value in enumerate(_products(rows, panel, stride, inner, p, p_inverse.splat(), prefetching=True)):
+        for index, value in enumerate(_products(rows, panel, stride, inner, modulus, prefetching=True)):
             place = result + (result_at + (columns * (index // width) + index % width) * LANES)
             total = Variable(value)
             with when(adding.like(0).below(adding)):
-                total.value = trim(value + place.load(), p)
+                total.value = trim(value + place.load(), modulus.p)
             place.store(0, total.value)
 
     return emitted(tile)
@@ -90,7 +84,7 @@ def into_panels(spectrum: Array, inner: int, columns: int, first: int, last: int
 @kernel
 def multiply(
     result: Array, left: Array, right: Array, rows: int, inner: int, columns: int, adding: bool, in_panels: bool,
-    p: int, p_inverse: int, first: int, last: int,
+    ring: Narrow, first: int, last: int,
 ) -> None:  # fmt: skip
     """Store left right / 2^32 in `result`, or add it, for the matrices first..last of three flat spectra."""
     panel = scratch(inner * _TILE_COLUMNS * LANES)
@@ -108,26 +102,26 @@ def multiply(
             while i < rows:
                 out, row = ((matrix * rows + i) * columns + j) * LANES, (matrix * rows + i) * inner * LANES
                 if i < tall and j < wide:
-                    _full_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
+                    _full_tile(result, out, columns, left, row, inner, source, at, stride, adding, ring)
                 elif j < wide:
-                    _row_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
+                    _row_tile(result, out, columns, left, row, inner, source, at, stride, adding, ring)
                 elif i < tall:
-                    _column_tile(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
+                    _column_tile(result, out, columns, left, row, inner, source, at, stride, adding, ring)
                 else:
-                    _single(result, out, columns, left, row, inner, source, at, stride, adding, p, p_inverse)
+                    _single(result, out, columns, left, row, inner, source, at, stride, adding, ring)
                 i += _TILE_ROWS if i < tall else 1
             j += _TILE_COLUMNS if j < wide else 1
 
 
 @emitted
-def _factor_step(spectrum: Memory, at: Value, m: Value, step: Value, p: Value, p_inverse: Value) -> None:
+def _factor_step(spectrum: Memory, at: Value, m: Value, step: Value, ring: Narrow) -> None:
     """Finish row `step` of U and column `step` of L, but for the division by the pivot."""
-    p, p_inverse, matrix = p.splat(), p_inverse.splat(), spectrum + at
+    modulus, matrix = Modulus(ring), spectrum + at
 
     def update(i: Value, j: Value) -> None:
-        (known,) = _products([matrix + i * m * LANES], [matrix + j * LANES], m * LANES, step, p, p_inverse)
+        (known,) = _products([matrix + i * m * LANES], [matrix + j * LANES], m * LANES, step, modulus)
         place = matrix + (i * m + j) * LANES
-        place.store(0, trim(place.load() + p - known, p))
+        place.store(0, trim(place.load() + modulus.p - known, modulus.p))
 
     for j in loop(step, m):
         update(step, j)
@@ -138,13 +132,13 @@ def _factor_step(spectrum: Memory, at: Value, m: Value, step: Value, p: Value, p
 @emitted
 def _divide_by_pivots(
     values: Memory, spectrum: Memory, first: Value, count: Value, m: Value, step: Value, partial: Memory,
-    one: Value, p: Value, p_inverse: Value,
+    ring: Narrow,
 ) -> None:  # fmt: skip
     """Multiply the pivots into `values`, and divide their columns by them, with one inversion for all."""
-    modulus, one = p.splat(), one.splat()
+    modulus, one = Modulus(ring), ring.carry.splat()
 
     def times(x: Value, y: Value) -> Value:
-        return trim(montgomery_product(x, y, modulus, p_inverse.splat()), modulus)
+        return modulus.reduced(modulus.montgomery_product(x, y))
 
     def entry(index: Value, row: Value) -> Memory:
         return spectrum + (((first + index) * m + row) * m + step) * LANES
@@ -160,8 +154,8 @@ def _divide_by_pivots(
         partial.store(index * LANES, product.value)
         product.value = times(product.value, safe_pivot(index))
     inverse = Variable(one)
-    for bit in loop(0, 30):
-        with when(p.like(0).below((p - 2) >> bit & 1)):
+    for bit in loop(0, 31):
+        with when(bit.like(0).below((ring.p - 2) >> bit & 1)):
             inverse.value = times(inverse.value, product.value)
         product.value = times(product.value, product.value)
     for done in loop(0, count):
@@ -173,12 +167,12 @@ def _divide_by_pivots(
 
 
 @kernel
-def determinants(values: Array, spectrum: Array, m: int, p: int, p_inverse: int, first: int, last: int) -> None:
+def determinants(values: Array, spectrum: Array, m: int, ring: Narrow, first: int, last: int) -> None:
     """Multiply `values` by det / 2^(32 m), overwriting the spectrum. There is no pivoting: a zero pivot gives 0."""
     partial = scratch(_SHARED_INVERSION * LANES)
     for base in range(first, last, _SHARED_INVERSION):
         count = min(_SHARED_INVERSION, last - base)
         for step in range(m):
             for matrix in range(base, base + count):
-                _factor_step(spectrum, matrix * m * m * LANES, m, step, p, p_inverse)
-            _divide_by_pivots(values, spectrum, base, count, m, step, partial, (1 << 32) % p, p, p_inverse)
+                _factor_step(spectrum, matrix * m * m * LANES, m, step, ring)
+            _divide_by_pivots(values, spectrum, base, count, m, step, partial, ring)

@@ -1,6 +1,6 @@
-"""The three kinds of coefficient ring that kernels compute in, and their scalar arithmetic.
+"""The kinds of coefficient ring that kernels compute in, and their scalar arithmetic.
 
-A kernel takes one of these tuples first, and is compiled for its kind. `Narrow` and `Wide` allow any
+A kernel takes one of these tuples first, and is compiled for its kind. `Narrow`, `Tight` and `Wide` allow any
 modulus, prime or not.
 """
 
@@ -12,30 +12,26 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from algos.kernels import Array
+from algos.kernels import Array, big
 from algos.kernels.compiler import kernel, routine
-from algos.kernels.lanes import trim
+from algos.kernels.lanes import Narrow, Tight, trim
 from algos.kernels.vector import Value, emitted
 
 MAX_DEGREE = 62
-
-
-class Narrow(NamedTuple):
-    """Integers modulo p < 2^30, as int32."""
-
-    p: Any
-    reciprocal: Any  # floor((2^64 - 1) / p)
-    carry: Any  # 2^32 mod p
-    carry_quotient: Any  # floor(carry 2^32 / p)
 
 
 class Wide(NamedTuple):
     """Integers modulo p < 2^62, as int64."""
 
     p: Any
-    reciprocal: Any  # floor((2^64 - 1) / p)
+    reciprocal: Any  # floor(2^64 / p)
     carry: Any  # 2^64 mod p
     carry_quotient: Any  # floor(carry 2^64 / p), wrapped to int64
+
+
+def wide_ring(p: int) -> Wide:
+    reciprocal, carry = divmod(2**64, p)
+    return Wide(p, reciprocal, carry, ((carry << 64) // p + 2**63) % 2**64 - 2**63)
 
 
 class Extension(NamedTuple):
@@ -52,9 +48,9 @@ class Extension(NamedTuple):
 Ring = Any
 
 
-def by_ring(narrow: Any, wide: Any, extension: Any) -> Callable[..., Any]:
-    """Return one function that stands for three. The type of its first argument chooses one at compile time."""
-    implementations = {Narrow: narrow, Wide: wide, Extension: extension}
+def by_ring(narrow: Any, wide: Any, extension: Any, large: Any) -> Callable[..., Any]:
+    """Return one function that stands for four. The type of its first argument chooses one at compile time."""
+    implementations = {Narrow: narrow, Tight: narrow, Wide: wide, Extension: extension, big.Big: large}
 
     def dispatch(ring: Ring, *arguments: Any) -> Any:
         raise TypeError("only kernels can call this")
@@ -67,24 +63,24 @@ def by_ring(narrow: Any, wide: Any, extension: Any) -> Callable[..., Any]:
             return chosen(ring, *arguments)
 
         # numba names machine code after this, and cached code from two processes must not share a name.
-        call.__qualname__ = f"by_ring_{chosen.__name__}"
+        call.__qualname__ = f"by_ring_{chosen.__module__}_{chosen.__name__}"
         return call
 
     return dispatch
 
 
-def _high_word(x: Value, y: Value) -> Value:
+def high_word(x: Value, y: Value) -> Value:
     return (x.resize(128) * y.resize(128) >> 64).resize(64)
 
 
 def reduce_word(ring: Narrow | Wide, x: Value) -> Value:
     """Reduce a 64-bit word to [0, 2p)."""
-    return x - _high_word(x, ring.reciprocal) * ring.p
+    return x - high_word(x, ring.reciprocal) * ring.p
 
 
 def reduce_double_word(ring: Wide, x: Value) -> Value:
     high = (x >> 64).resize(64)
-    total = high * ring.carry - _high_word(high, ring.carry_quotient) * ring.p + reduce_word(ring, x.resize(64))
+    total = high * ring.carry - high_word(high, ring.carry_quotient) * ring.p + reduce_word(ring, x.resize(64))
     return trim(trim(total, ring.p + ring.p), ring.p)
 
 
@@ -211,10 +207,15 @@ def _invert_extension(ring: Extension, x: int) -> int:
     return result
 
 
-add = by_ring(_add_modular, _add_modular, _add_extension)
-negate = by_ring(_negate_modular, _negate_modular, _negate_extension)
-multiply = by_ring(_multiply_narrow, _multiply_wide, _multiply_extension)
-invert = by_ring(_invert_modular, _invert_modular, _invert_extension)
+@routine
+def _invert_big(ring: big.Big, x: int) -> int:
+    return big.invert(ring, x)
+
+
+add = by_ring(_add_modular, _add_modular, _add_extension, big.add)
+negate = by_ring(_negate_modular, _negate_modular, _negate_extension, big.negate)
+multiply = by_ring(_multiply_narrow, _multiply_wide, _multiply_extension, big.multiply)
+invert = by_ring(_invert_modular, _invert_modular, _invert_extension, _invert_big)
 
 
 @kernel

@@ -5,25 +5,25 @@ Rows are given as a flat array and an offset.
 
 from collections.abc import Callable
 
-from algos.kernels import Array
+from algos.kernels import Array, big, binary
 from algos.kernels.compiler import routine
-from algos.kernels.lanes import LOW_WORD, TERMS_PER_FOLD, Factor, Spread, Sum, normalise, trim
-from algos.kernels.rings import Narrow, Ring, Wide, add, by_ring, multiply, reduce_double_word, reduce_word
+from algos.kernels.lanes import Factor, Modulus, Narrow, Spread, Sum, folded_sums, trim
+from algos.kernels.rings import Extension, Wide, add, by_ring, high_word, multiply, reduce_double_word, reduce_word
 from algos.kernels.vector import LANES, Memory, Value, Variable, constant, emitted, loop, strips
 
 _TILE_ROWS = 4
 # This many products below 2^124 fit 128 bits, with room for one reduced value.
 _WIDE_TERMS = 16
 _WIDE_TILE = 4
-# Below this modulus, products fit 64-bit lanes with room for a sum, so a wide ring still runs on vectors.
-HALF_WORD_LIMIT = 2**31
+# The rows of a large dense matrix come from memory, and are asked for this far ahead.
+_WORDS_AHEAD, _LINE_WORDS = 768, 16
 
 
-def _reduce_sum(ring: Narrow, total: Sum) -> Value:
-    p, words = ring.p.splat(), total.total()
-    low = Factor.uniform(constant(1), ring.reciprocal >> 32).times(words.low_words(), p)
-    high = Factor.uniform(ring.carry, ring.carry_quotient).times(words.high_words(), p)
-    return normalise(low + high, p)
+def reduce_sum(ring: Narrow, words: Spread) -> Value:
+    modulus = Modulus(ring)
+    low = modulus.times(Factor.uniform(constant(1), ring.reciprocal >> 32), words.low_words())
+    high = modulus.times(Factor.uniform(ring.carry, ring.carry_quotient), words.high_words())
+    return modulus.normalise(low + high)
 
 
 @emitted
@@ -31,58 +31,47 @@ def _add_multiple_narrow(
     ring: Narrow, target: Memory, target_at: Value, scale: Value, source: Memory, source_at: Value, length: Value
 ) -> None:
     # This quotient may be one short, which reduced operands can afford.
-    p, factor = ring.p.splat(), Factor.uniform(scale, scale * ring.reciprocal >> 32)
+    modulus, factor = Modulus(ring), Factor.uniform(scale, scale * ring.reciprocal >> 32)
     for offset, count in strips(length):
-        total = target.load(target_at + offset, count) + factor.times(source.load(source_at + offset, count), p)
-        target.store(target_at + offset, normalise(total, p), count)
-
-
-def _half_word_product(x: Value, y: Value) -> Value:
-    """Multiply the low halves of 64-bit lanes, which takes one instruction."""
-    return (x & LOW_WORD) * (x.like(y) & LOW_WORD)
-
-
-def _times_half_word(x: Value, factor: Value, quotient: Value, p: Value) -> Value:
-    """Return x times the factor in [0, 2p), by Shoup's product on 64-bit lanes."""
-    return _half_word_product(x, factor) - _half_word_product(_half_word_product(x, quotient) >> 32, p)
+        source.prefetch(source_at + offset + _WORDS_AHEAD)
+        total = target.load(target_at + offset, count) + modulus.times(factor, source.load(source_at + offset, count))
+        target.store(target_at + offset, modulus.normalise(total), count)
 
 
 @emitted
-def _add_multiple_half_words(
+def _add_multiple_wide(
     ring: Wide, target: Memory, target_at: Value, scale: Value, source: Memory, source_at: Value, length: Value
 ) -> None:
-    quotient = scale * ring.reciprocal >> 32
-    for offset, count in strips(length):
-        product = _times_half_word(source.load(source_at + offset, count), scale, quotient, ring.p)
-        target.store(target_at + offset, normalise(product + target.load(target_at + offset, count), ring.p), count)
+    # This is Shoup's product on whole words. Its quotient may be one short too.
+    quotient = scale * ring.reciprocal + high_word(scale, ring.carry_quotient)
+    for i in loop(0, length):
+        x = source[source_at + i]
+        total = target[target_at + i] + x * scale - high_word(x, quotient) * ring.p
+        target[target_at + i] = trim(trim(total, ring.p + ring.p), ring.p)
 
 
 @routine
-def _add_multiple_wide(
-    ring: Wide, target: Array, target_at: int, scale: int, source: Array, source_at: int, length: int
+def _add_multiple_extension(
+    ring: Extension, target: Array, target_at: int, scale: int, source: Array, source_at: int, length: int
 ) -> None:
-    if ring.p < HALF_WORD_LIMIT:
-        _add_multiple_half_words(ring, target, target_at, scale, source, source_at, length)
-    else:
-        _add_multiple_scalar(ring, target, target_at, scale, source, source_at, length)
-
-
-@routine
-def _add_multiple_scalar(
-    ring: Ring, target: Array, target_at: int, scale: int, source: Array, source_at: int, length: int
-) -> None:
+    if ring.p == 2:
+        binary.add_multiple(ring, target, target_at, scale, source, source_at, length)
+        return
     for i in range(length):
         target[target_at + i] = add(ring, target[target_at + i], multiply(ring, scale, source[source_at + i]))
 
 
 @emitted
 def _dot_narrow(ring: Narrow, x: Memory, x_at: Value, y: Memory, y_at: Value, length: Value) -> Value:
-    total, step = Sum(), TERMS_PER_FOLD * LANES
+    modulus, total = Modulus(ring), Sum()
+    step = modulus.terms_per_fold * LANES
     for start in loop(0, length, step):
+        for line in range(0, step, _LINE_WORDS):
+            x.prefetch(x_at + start + (line + _WORDS_AHEAD))
         for offset, count in strips((length - start).minimum(step)):
             total.add(*(Spread.of(row.load(start + offset, count)) for row in (x + x_at, y + y_at)))
-        total.fold(ring.p.splat())
-    lanes = _reduce_sum(ring, total).resize(64)
+        total.fold(modulus)
+    lanes = reduce_sum(ring, total.total()).resize(64)
     return trim(reduce_word(ring, sum((lanes.lane(i) for i in range(LANES)), constant(0))), ring.p)
 
 
@@ -97,7 +86,9 @@ def _dot_wide(ring: Wide, x: Memory, x_at: Value, y: Memory, y_at: Value, length
 
 
 @routine
-def _dot_scalar(ring: Ring, x: Array, x_at: int, y: Array, y_at: int, length: int) -> int:
+def _dot_extension(ring: Extension, x: Array, x_at: int, y: Array, y_at: int, length: int) -> int:
+    if ring.p == 2:
+        return binary.dot(ring, x, x_at, y, y_at, length)
     total = 0
     for i in range(length):
         total = add(ring, total, multiply(ring, x[x_at + i], y[y_at + i]))
@@ -119,49 +110,23 @@ def _add_combinations_narrow(
     ring: Narrow, target: Memory, target_at: Memory, targets: Value, factors: Memory,
     source: Memory, source_at: Memory, sources: Value, length: Value,
 ) -> None:  # fmt: skip
-    p = ring.p.splat()
+    modulus = Modulus(ring)
 
     def tile(first: Value, height: int, offset: Value, count: Value | None) -> None:
-        sums = [Sum() for _ in range(height)]
-        for start in loop(0, sources, TERMS_PER_FOLD):
-            for j in loop(start, sources.minimum(start + TERMS_PER_FOLD)):
-                x = Spread.of(source.load(source_at[j] + offset, count))
-                for i, total in enumerate(sums):
-                    total.add(x, Spread.uniform(factors.row(first + i).repeat(j)))
-            for total in sums:
-                total.fold(p)
-        for i, total in enumerate(sums):
-            place = target + (target_at[first + i] + offset)
-            place.store(0, trim(place.load(0, count) + _reduce_sum(ring, total), p), count)
-
-    _cover_with_tiles(tile, targets, length)
-
-
-@emitted
-def _add_combinations_half_words(
-    ring: Wide, target: Memory, target_at: Memory, targets: Value, factors: Memory,
-    source: Memory, source_at: Memory, sources: Value, length: Value,
-) -> None:  # fmt: skip
-    p = ring.p
-    carry = trim(reduce_word(ring, constant(2**32)), p)
-
-    def tile(first: Value, height: int, offset: Value, count: Value | None) -> None:
-        places = [target + (target_at[first + i] + offset) for i in range(height)]
-        sums = [Variable(place.load(0, count)) for place in places]
-        for j in loop(0, sources):
-            x = source.load(source_at[j] + offset, count)
+        def add_term(sums: list[Sum], j: Value) -> None:
+            x = Spread.of(source.load(source_at[j] + offset, count))
             for i, total in enumerate(sums):
-                total.value = trim(total.value + _half_word_product(x, factors.row(first + i)[j]), p << 32)
-        for place, total in zip(places, sums, strict=True):
-            high = _times_half_word(total.value >> 32, carry, carry * ring.reciprocal >> 32, p)
-            low = _times_half_word(total.value, constant(1), ring.reciprocal >> 32, p)
-            place.store(0, normalise(high + low, p), count)
+                total.add(x, Spread.uniform(factors.row(first + i).repeat(j)))
+
+        for i, total in enumerate(folded_sums(modulus, height, sources, add_term)):
+            place = target + (target_at[first + i] + offset)
+            place.store(0, trim(place.load(0, count) + reduce_sum(ring, total), modulus.p), count)
 
     _cover_with_tiles(tile, targets, length)
 
 
 @emitted
-def _add_combinations_words(
+def _add_combinations_wide(
     ring: Wide, target: Memory, target_at: Memory, targets: Value, factors: Memory,
     source: Memory, source_at: Memory, sources: Value, length: Value,
 ) -> None:  # fmt: skip
@@ -189,28 +154,22 @@ def _add_combinations_words(
 
 
 @routine
-def _add_combinations_wide(
-    ring: Wide, target: Array, target_at: Array, targets: int, factors: Array,
+def _add_combinations_extension(
+    ring: Extension, target: Array, target_at: Array, targets: int, factors: Array,
     source: Array, source_at: Array, sources: int, length: int,
 ) -> None:  # fmt: skip
-    if ring.p < HALF_WORD_LIMIT:
-        _add_combinations_half_words(ring, target, target_at, targets, factors, source, source_at, sources, length)
-    else:
-        _add_combinations_words(ring, target, target_at, targets, factors, source, source_at, sources, length)
-
-
-@routine
-def _add_combinations_scalar(
-    ring: Ring, target: Array, target_at: Array, targets: int, factors: Array,
-    source: Array, source_at: Array, sources: int, length: int,
-) -> None:  # fmt: skip
+    if ring.p == 2:
+        binary.add_combinations(ring, target, target_at, targets, factors, source, source_at, sources, length)
+        return
     for i in range(targets):
         for j in range(sources):
-            _add_multiple_scalar(ring, target, target_at[i], factors[i, j], source, source_at[j], length)
+            _add_multiple_extension(ring, target, target_at[i], factors[i, j], source, source_at[j], length)
 
 
 # This adds a multiple of a source row to a target row.
-add_multiple = by_ring(_add_multiple_narrow, _add_multiple_wide, _add_multiple_scalar)
-dot = by_ring(_dot_narrow, _dot_wide, _dot_scalar)
+add_multiple = by_ring(_add_multiple_narrow, _add_multiple_wide, _add_multiple_extension, big.add_multiple)
+dot = by_ring(_dot_narrow, _dot_wide, _dot_extension, big.dot)
 # This adds factors[i, j] times source row j to target row i. The rows start at source_at[j] and target_at[i].
-add_combinations = by_ring(_add_combinations_narrow, _add_combinations_wide, _add_combinations_scalar)
+add_combinations = by_ring(
+    _add_combinations_narrow, _add_combinations_wide, _add_combinations_extension, big.add_combinations
+)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from algos.kernels import Array
-from algos.kernels.buffers import clear
+from algos.kernels.buffers import clear, copy
 from algos.kernels.compiler import kernel
 from algos.kernels.rings import Ring, add, invert, multiply, negate
 from algos.kernels.rows import add_multiple
@@ -25,6 +25,7 @@ def eliminate(
     split = (span + 1) * rank
     stride = split + span + LANES
     store, mixed = np.empty(2 * rank * stride, generators.dtype), np.empty(stride, generators.dtype)
+    shifted = np.empty(stride, generators.dtype)
     heads = np.empty((2, rank), generators.dtype)
     # A step of pace 2 multiplies everything by y. That is left to the end: the update starts mid-way.
     origin = steps if pace == 2 else 0
@@ -44,7 +45,7 @@ def eliminate(
                     ring, pivot, multiply(ring, heads[0, i], store[(rank + i) * stride + split + step + pace - 1])
                 )
             pivots[matrix, step] = pivot
-            reciprocal = invert(ring, pivot) if pivot else 0
+            reciprocal = invert(ring, pivot) if pivot != 0 else 0
             for side in range(2):
                 sign = reciprocal if pace == 2 and side == 0 else negate(ring, reciprocal)
                 for part in range(2):
@@ -57,9 +58,8 @@ def eliminate(
                         add_multiple(
                             ring, mixed, 0, heads[1 - side, i], store, (side * rank + i) * stride + start, length
                         )
-                    for k in range(length + pace * unit - 1, pace * unit - 1, -1):
-                        shifted = mixed[k - pace * unit]
-                        mixed[k] = add(ring, mixed[k], shifted if pace == 2 else negate(ring, shifted))
+                    copy(shifted, 0, mixed, 0, length)
+                    add_multiple(ring, mixed, pace * unit, 1 if pace == 2 else negate(ring, 1), shifted, 0, length)
                     skip = pace - 1 if part else 0
                     target = start - (pace - 1) * unit + skip
                     length = length - skip if part else length + pace * unit

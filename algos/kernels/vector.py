@@ -8,14 +8,17 @@ shifts and `minimum` are unsigned.
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.registry import cpu_target
+from numba.core.typing import signature as signature_of
 from numba.extending import intrinsic
+
+from algos.kernels.limbs import Limbs
 
 # Having 32 registers of 512 bits decides only the speed, and the CPU is part of the cache key.
 WIDE_REGISTERS = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
@@ -39,6 +42,8 @@ class Value:
     __sub__ = _binary("sub")
     __mul__ = __rmul__ = _binary("mul")
     __and__ = _binary("and_")
+    __or__ = _binary("or_")
+    __xor__ = _binary("xor")
     __lshift__ = _binary("shl")
     __rshift__ = _binary("lshr")
 
@@ -85,6 +90,9 @@ class Value:
     def choose(self, if_true: "Value", if_false: "Value") -> "Value":
         return Value(_builder.select(self.raw, if_true.raw, if_false.raw))
 
+    def trailing_zeros(self) -> "Value":
+        return Value(_builder.cttz(self.raw, ir.IntType(1)(0)))
+
     def minimum(self, other: "Value | int") -> "Value":
         return self.below(other).choose(self, self.like(other))
 
@@ -112,22 +120,30 @@ class Variable:
 class Memory:
     """A position in a C-contiguous array, indexed flat. `count`, where given, masks the lanes beyond it."""
 
-    def __init__(self, pointer: Any, element: Any, row_length: Value) -> None:
-        self._pointer, self._element, self.row_length = pointer, element, row_length
+    def __init__(self, pointer: Any, element: Any, row_length: Value, limbs: int = 1) -> None:
+        # An item is `limbs` words of this type. Vectors are made of words.
+        self._pointer, self._element, self.row_length, self.limbs = pointer, element, row_length, limbs
         self.bits: int = element.width
 
     def __add__(self, offset: Value | int) -> "Memory":
-        pointer = _builder.gep(self._pointer, [constant(0).like(offset).raw], inbounds=True)
-        return Memory(pointer, self._element, self.row_length)
+        pointer = _builder.gep(self._pointer, [(constant(self.limbs) * offset).raw], inbounds=True)
+        return Memory(pointer, self._element, self.row_length, self.limbs)
+
+    def words(self, offset: Value | int = 0) -> "Memory":
+        """Return the position of an item, from which offsets count words."""
+        return Memory((self + offset)._pointer, self._element, self.row_length * self.limbs)
 
     def row(self, index: Value | int) -> "Memory":
         return self + self.row_length * index
 
     def __getitem__(self, offset: Value | int) -> Value:
-        return Value(_builder.load((self + offset)._pointer)).resize(64)
+        return Value(_builder.load(self._item(offset), align=self.bits // 8)).resize(64 * self.limbs)
 
     def __setitem__(self, offset: Value | int, value: Value) -> None:
-        _builder.store(value.resize(self.bits).raw, (self + offset)._pointer)
+        _builder.store(value.resize(self.bits * self.limbs).raw, self._item(offset), align=self.bits // 8)
+
+    def _item(self, offset: Value | int) -> Any:
+        return _builder.bitcast((self + offset)._pointer, ir.IntType(self.bits * self.limbs).as_pointer())
 
     def _address(self, offset: Value | int, lanes: int) -> Any:
         return _builder.bitcast((self + offset)._pointer, ir.VectorType(self._element, lanes).as_pointer())
@@ -179,6 +195,27 @@ def when(condition: Value) -> AbstractContextManager[Any]:
     return _builder.if_then(condition.raw)
 
 
+@contextmanager
+def as_long_as(condition: Callable[[], Value]) -> Iterator[None]:
+    """Emit a loop that tests the condition before each turn."""
+    test, body, end = (_builder.append_basic_block() for _ in range(3))
+    _builder.branch(test)
+    _builder.position_at_end(test)
+    _builder.cbranch(condition().raw, body, end)
+    _builder.position_at_end(body)
+    yield
+    _builder.branch(test)
+    _builder.position_at_end(end)
+
+
+def stack(bits: int, size: int) -> Memory:
+    """Return storage that lasts until the kernel returns."""
+    element = ir.IntType(bits)
+    pointer = cgutils.alloca_once(_builder, element, size=size)
+    pointer.align = 64
+    return Memory(pointer, element, constant(size))
+
+
 def strips(length: Value) -> Iterator[tuple[Value, Value | None]]:
     """Cover range(length) by whole vectors, (offset, None), then by a partial one, (offset, count)."""
     whole = length & -LANES
@@ -192,27 +229,32 @@ def _symbolic(context: Any, kind: Any, raw: Any) -> Any:
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, _builder, raw)
         row_length = Value(_builder.extract_value(array.shape, kind.ndim - 1))
+        if isinstance(kind.dtype, Limbs):
+            return Memory(_builder.bitcast(array.data, _I64.as_pointer()), _I64, row_length, kind.dtype.count)
         return Memory(array.data, context.get_data_type(kind.dtype), row_length)
     if isinstance(kind, types.BaseNamedTuple):
         members = cgutils.unpack_tuple(_builder, raw)
         return kind.instance_class(*(_symbolic(context, *pair) for pair in zip(kind, members, strict=True)))
-    return Value(context.cast(_builder, raw, kind, types.int64))
+    return Value(raw if isinstance(kind, Limbs) else context.cast(_builder, raw, kind, types.int64))
 
 
-def emitted(function: Callable[..., Value | None]) -> Callable[..., Any]:
-    """Make `function` callable from kernels, with integers, arrays and named tuples. It yields an int64."""
+def emitted(
+    function: Callable[..., Value | None], result_type: Callable[..., Any] = lambda *kinds: types.int64
+) -> Callable[..., Any]:
+    """Make `function` callable from kernels, with integers, arrays and named tuples."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         global _builder
         _builder = builder
         result = function(*(_symbolic(context, *pair) for pair in zip(signature.args, arguments, strict=True)))
-        return (result or constant(0)).resize(64).raw
+        return (result or constant(0)).resize(context.get_value_type(signature.return_type).width).raw
 
     def declare(typing_context: Any, *kinds: Any) -> Any:
-        return types.int64(*map(types.unliteral, kinds)), emit
+        return signature_of(result_type(*kinds), *map(types.unliteral, kinds)), emit
 
     names = ["typing_context", *inspect.signature(function).parameters]
     parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names]
     declare.__dict__["__signature__"] = inspect.Signature(parameters)
+    declare.__module__ = function.__module__
     declare.__name__ = declare.__qualname__ = function.__name__
     return intrinsic(declare)

@@ -50,7 +50,7 @@ def solve(matrix: Structured, task: Task) -> Answer:
 def work(problem: Problem, m: int) -> Work:
     terms = series_terms(problem.n, m)
     steps = terms // 2 if problem.symmetric else terms
-    sequence = products(problem, steps, steps * m) | {"projections": terms * m * m * problem.n}
+    sequence = products(problem, steps, steps * m) | {"projections": terms * m * m * problem.n * problem.product_cost}
     return {"sequence": sequence} | reconstruction.work(problem, m)
 
 

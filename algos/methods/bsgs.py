@@ -130,7 +130,7 @@ def work(problem: Problem, m: int) -> Work:
         "baby-steps": products(problem, r, m * r),
         "power": {"power-squarings": log2(r) * channels, "power-products": power * channels},
         "giant-steps": {"giant-calls": ceil(terms / r) * channels, "giant-products": giants * channels},
-        "product": {"product": terms * m * m * problem.n},
+        "product": {"product": terms * m * m * problem.n * problem.product_cost},
         **reconstruction.work(problem, m),
     }
 

@@ -8,6 +8,7 @@ from algos import meter
 from algos.errors import NotGenericError
 from algos.fields import Field
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.methods.task import Answer, Task
 from algos.polymat.arithmetic import derivative, expansion_at_infinity
 from algos.polymat.denominator import berlekamp_massey
@@ -42,8 +43,8 @@ def nonzero_image(matrix: Structured, polynomial: Array, rng: np.random.Generato
     remaining, count = _test_vectors(matrix, error_bits), 1
     while remaining:
         images = evaluate(matrix, polynomial, matrix.field.random(rng, count, matrix.n))
-        if images.any():
-            return images[images.any(axis=1)][:1]
+        if (is_nonzero := support(images).any(axis=1)).any():
+            return images[is_nonzero][:1]
         remaining -= count
         count = min(remaining, 2 * count, 8)
     return None

@@ -58,7 +58,7 @@ def _of_toeplitz(matrix: Toeplitz) -> _Split | None:
         return None
     offsets = _offsets(matrix)
     if (offsets > 0).all() or (offsets < 0).all():
-        return _Split(np.full(n, diagonals[n - 1]), [], not len(offsets))
+        return _Split(np.repeat(diagonals[n - 1 : n], n), [], not len(offsets))
     if (stride := int(np.gcd.reduce(offsets))) == 1:
         return _of_entries(matrix)
     size, longer = divmod(n, stride)
@@ -71,7 +71,7 @@ def _of_entries(matrix: Structured | Dense) -> _Split | None:
     field, entries = matrix.field, pattern.entries(matrix)
     if not (found := entries and pattern.components(matrix.n, entries)):
         return None
-    singles = [x for size, block, count in found.blocks if size == 1 for x in [block[2].sum()] * count]
+    singles = [x for size, block, count in found.blocks if size == 1 for x in [resize(block[2], 1)[0]] * count]
     blocks = [
         (sparse.from_entries(size, rows, columns, field, values), count)
         for size, (rows, columns, values), count in found.blocks

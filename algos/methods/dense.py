@@ -5,6 +5,7 @@ import numpy as np
 from algos import meter
 from algos.fields import Field
 from algos.kernels import Array, dense
+from algos.kernels.limbs import support
 from algos.methods.description import Bound
 from algos.polymat.arithmetic import scalar_product
 from algos.structured.base import Structured
@@ -28,9 +29,10 @@ def entries(matrix: Structured | Dense) -> Array:
 
 
 def extend_basis(field: Field, matrix: Array, vector: Array, basis: Array, pivots: Array, rank: int) -> Array:
-    polynomial, work = dense.extend_krylov_basis(field.ring, matrix, vector, basis, pivots, rank)
+    polynomial = field.zeros(len(matrix) + 1)
+    degree, work = dense.extend_krylov_basis(field.ring, polynomial, matrix, vector, basis, pivots, rank)
     meter.count(work)
-    return polynomial
+    return polynomial[: degree + 1]
 
 
 def minimal_polynomial(field: Field, matrix: Array, generators: Array) -> Array:
@@ -42,5 +44,5 @@ def minimal_polynomial(field: Field, matrix: Array, generators: Array) -> Array:
         images = rest
         for coefficient in factor[-2::-1] if len(rest) else ():
             images = field.add(field.inner_products(images, matrix), field.scale(coefficient, rest))
-        generators = images[images.any(axis=1)]
+        generators = images[support(images).any(axis=1)]
     return result

@@ -4,6 +4,7 @@ import numpy as np
 
 from algos import meter
 from algos.kernels import dense as kernels
+from algos.kernels.limbs import support
 from algos.methods import dense
 from algos.methods.description import Method
 from algos.methods.task import Answer, Task
@@ -16,11 +17,11 @@ def solve(matrix: Structured | Dense, task: Task) -> Answer:
     with meter.stage("elimination"):
         meter.count(kernels.to_hessenberg(field.ring, reduced))
         # Each zero below the diagonal starts a new Krylov space.
-        starts = np.flatnonzero(np.append(0, reduced.diagonal(-1)) == 0)
+        starts = np.flatnonzero(np.append(True, support(reduced.diagonal(-1)) == 0))
         if task.target == "minpoly" and len(starts) > 1:
-            return Answer(dense.minimal_polynomial(field, reduced, np.eye(matrix.n, dtype=field.dtype)[starts[::-1]]))
-        charpoly, work = kernels.hessenberg_charpoly(field.ring, reduced)
-        meter.count(work)
+            return Answer(dense.minimal_polynomial(field, reduced, field.identity(matrix.n)[starts[::-1]]))
+        charpoly = field.zeros(matrix.n + 1)
+        meter.count(kernels.hessenberg_charpoly(field.ring, charpoly, reduced))
     return Answer(charpoly)
 
 

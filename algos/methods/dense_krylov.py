@@ -29,8 +29,8 @@ def solve(matrix: Structured | Dense, task: Task) -> Answer:
 
 
 def work(problem: Problem, m: int) -> Work:
-    n = problem.n
-    return {REST: {"dense-start": 1, "dense-rows": n, "dense-entries": n * n, "dense-products": n**3}}
+    n, size = problem.n, problem.product_cost
+    return {REST: {"dense-start": 1, "dense-rows": n, "dense-entries": n * n * size, "dense-products": n**3 * size}}
 
 
 METHOD = Method(

@@ -6,6 +6,7 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from algos.errors import UnsupportedError
 from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work
 
@@ -91,6 +92,8 @@ class Method:
         The methods that it may run.
     is_outside_library : bool
         Whether another library computes its answer, which is then checked before it is called proved.
+    requires : tuple of str
+        The distributions that it needs from the extra `charlab[peers]`.
     is_counted : bool
         Whether the meter sees all of its operations.
     untimed_stages : tuple of str
@@ -131,6 +134,40 @@ class Method:
     delegates: tuple["Method", ...] = ()
 
     is_outside_library: bool = False
+    requires: tuple[str, ...] = ()
     is_counted: bool = True
     untimed_stages: tuple[str, ...] = ()
     oracle_limit: float = 0
+
+    def required_versions(self) -> tuple[str, ...]:
+        """Name the installed version of each distribution that the method requires.
+
+        Returns
+        -------
+        tuple of str
+            Each name with its version.
+
+        Raises
+        ------
+        UnsupportedError
+            If one is missing. The message has the command that installs it.
+
+        Examples
+        --------
+        >>> from algos import lab
+        >>> lab.describe_method("bsgs").required_versions()
+        ()
+        """
+        return tuple(_installed(self.name, distribution) for distribution in self.requires)
+
+
+def _installed(method: str, distribution: str) -> str:
+    # The import is slow, and few methods need it.
+    from importlib import metadata
+
+    try:
+        return f"{distribution} {metadata.version(distribution)}"
+    except metadata.PackageNotFoundError:
+        raise UnsupportedError(
+            f"{method} needs {distribution}; install it with `pip install 'charlab[peers]'`"
+        ) from None

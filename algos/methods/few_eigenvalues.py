@@ -10,7 +10,7 @@ import numpy as np
 from algos import meter
 from algos.errors import NotGenericError
 from algos.fields import Field
-from algos.kernels import Array
+from algos.kernels import Array, limbs
 from algos.methods.description import Bound, Method
 from algos.methods.task import Answer, Task
 from algos.polymat.arithmetic import product_of_powers, resize, scalar_product
@@ -38,7 +38,7 @@ def _recurrence(matrix: Structured, vectors: Array, most: float = _MAX_DEGREE) -
             krylov.append(matrix.apply(krylov[-1]))
         indices, coordinates = field.row_basis(np.reshape(krylov, (len(krylov), -1)))
         if len(indices) < len(krylov):
-            return np.append(field.negate(coordinates[len(indices)]), 1).astype(field.dtype)
+            return np.append(field.negate(coordinates[len(indices)]), field.one)
     return None
 
 
@@ -71,7 +71,7 @@ def _multiplicities(field: Field, n: int, factors: list[Array], sums: Array) -> 
     for factor in (to_flint(field, factor) for factor in factors):
         unit = from_flint(field, slope % factor)
         multiple = resize(from_flint(field, numerator % factor), len(unit))
-        found.append(int(field.scale(field.invert(unit[-1]), multiple[-1:])[0]))
+        found.append(limbs.integer(field.scale(field.invert(unit[-1]), multiple[-1:])[0]))
     return found
 
 

@@ -3,33 +3,25 @@
 from typing import Any
 
 import flint
-import numpy as np
 
-from algos import meter
-from algos.methods import dense
+from algos.methods import dense, outside
 from algos.methods.description import Method
 from algos.methods.task import Answer, Task
 from algos.structured.base import Structured
-from algos.structured.detect import Dense, refuse_if_too_large
+from algos.structured.detect import Dense
 
 
-def _polynomial(converted: Any, task: Task) -> Any:
-    return converted.charpoly() if task.target == "charpoly" else converted.minpoly()
+def solve(matrix: outside.Given, task: Task) -> Answer:
+    n, p = matrix.n, outside.prime_of(matrix)
 
+    def convert(entries: list[int]) -> Any:
+        if p is None:
+            return flint.fmpz_mat(n, n, entries)
+        return (
+            flint.nmod_mat(n, n, entries, p) if p < 2**64 else flint.fmpz_mod_mat(n, n, entries, flint.fmpz_mod_ctx(p))
+        )
 
-def solve(matrix: Structured | Dense, task: Task) -> Answer:
-    field = matrix.field
-    with meter.stage("expansion"):
-        converted = flint.nmod_mat(matrix.n, matrix.n, dense.entries(matrix).ravel().tolist(), field.order)
-    with meter.stage("elimination"):
-        polynomial = _polynomial(converted, task)
-    return Answer(np.array([int(coefficient) for coefficient in polynomial.coeffs()], field.dtype))
-
-
-def solve_over_integers(matrix: Any, task: Task) -> Answer:
-    refuse_if_too_large(matrix.n)
-    polynomial = _polynomial(flint.fmpz_mat(matrix.to_dense().tolist()), task)
-    return Answer(np.array([int(coefficient) for coefficient in polynomial.coeffs()], dtype=object))
+    return outside.answer(matrix, convert, lambda converted: getattr(converted, task.target)().coeffs())
 
 
 def refusal(matrix: Structured | Dense) -> str | None:
@@ -42,13 +34,9 @@ METHOD = Method(
     name="flint",
     title="FLINT",
     summary="It calls FLINT's own dense routines.",
-    solve_over_integers=solve_over_integers,
     solve=solve,
-    takes_dense=True,
+    solve_over_integers=solve,
     refusal=refusal,
-    stages=dense.stages,
-    untimed_stages=(*dense.UNTIMED_STAGES, "check"),
-    is_outside_library=True,
-    is_counted=False,
     oracle_limit=128,
+    **outside.DESCRIPTION,
 )

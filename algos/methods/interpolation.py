@@ -26,7 +26,7 @@ def _values(matrix: Structured) -> tuple[Array, Array] | None:
         batch = max(1, min(wanted - len(points), _BATCH_WORDS // (matrix.n * pencil.rank**2), field.order - tried))
         if tried + batch > field.order:
             return None
-        candidates = np.arange(tried, tried + batch, dtype=field.dtype)
+        candidates = np.arange(tried, tried + batch).astype(field.dtype)
         determinants, valid = pencil.determinants(field.negate(candidates))
         points, values = np.append(points, candidates[valid]), np.append(values, determinants[valid])
         tried += batch
@@ -42,8 +42,9 @@ def solve(matrix: Structured, task: Task) -> Answer:
             found, order = _values(matrix.over(field, embed)), field.order + 1
     with meter.stage("interpolation"):
         meter.count(5 * (matrix.n + 1) * (matrix.n + 2) // 2)
-        charpoly = restrict(polynomials.interpolate(field.ring, *found))[::-1]
-    return answer_from_charpoly(matrix.field, charpoly, task)
+        reversed_charpoly = field.zeros(matrix.n + 1)
+        polynomials.interpolate(field.ring, reversed_charpoly, *found)
+    return answer_from_charpoly(matrix.field, restrict(reversed_charpoly)[::-1], task)
 
 
 def stages(structure: str, omega: float) -> dict[str, Bound]:

@@ -13,6 +13,7 @@ from algos import meter
 from algos.errors import NotGenericError
 from algos.fields import Field
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.methods import power_sums
 from algos.methods.description import Bound, Method
 from algos.methods.task import Answer, Task
@@ -57,7 +58,7 @@ class _Powers:
         for done in range(0, len(rows), _GIANT_BATCH):
             for value in field.matmul(rows[done : done + _GIANT_BATCH], self._baby):
                 total = field.add(self._giant.apply(total), value[None])
-        return not total.any()
+        return not support(total).any()
 
 
 def _minimal(field: Field, g: Array, f: Array, rng: np.random.Generator) -> Array:

@@ -33,11 +33,12 @@ def lifted(field: Field, n: int) -> Field:
 
 def polynomial(field: Field, sums: Array) -> Array:
     """Return the polynomial, from its power sums in the lifted ring."""
-    n = len(sums)
+    n, ring = len(sums), lifted(field, len(sums))
     with meter.stage("newton"):
         meter.count(n * (n + 5) // 2)
-        found = polynomials.from_power_sums(lifted(field, n).ring, np.ascontiguousarray(sums), field.characteristic)
-    return (found % field.order).astype(field.dtype)
+        found = ring.zeros(n + 1)
+        polynomials.from_power_sums(ring.ring, found, np.ascontiguousarray(sums), min(field.characteristic, n + 1))
+    return found if ring is field else field.integers(found)
 
 
 def solve(matrix: Structured, task: Task) -> Answer:
@@ -52,10 +53,7 @@ def stages(structure: str, omega: float) -> dict[str, Bound]:
 
 
 def work(problem: Problem, m: int) -> Work:
-    amounts = products(problem, problem.n, problem.n * (2 * problem.commutator_rank + 1))
-    # Besides its product, each step makes about as many calls as a blocked product does.
-    amounts["blocked-calls"] += problem.n
-    return {"sequence": amounts}
+    return {"sequence": products(problem, 2 * problem.n, problem.n * (2 * problem.commutator_rank + 1))}
 
 
 METHOD = Method(

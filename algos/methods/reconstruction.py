@@ -8,13 +8,14 @@ from algos import meter
 from algos.errors import NotGenericError
 from algos.fields import Field
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.methods import checks
 from algos.methods.description import Bound
 from algos.methods.task import Answer, Task
 from algos.methods.work import REST, Problem, Work
 from algos.polymat.arithmetic import monic, resize
 from algos.polymat.denominator import Denominator, minimal_denominator
-from algos.polymat.determinant import MAX_EVALUATED_SIZE, determinant
+from algos.polymat.determinant import MAX_EVALUATED_SIZE, MAX_EXPANDED_SIZE, determinant
 from algos.polymat.invariant import largest_invariant_factor
 from algos.structured.base import Structured
 
@@ -52,7 +53,7 @@ def reconstruct(
     field, n, m = matrix.field, matrix.n, task.block_size
     extra = task.extra_terms
     if extra is None:
-        extra = 0 if task.bare else next(k for k in range(64) if field.order ** -(k + 1) <= _CHANCE_OF_RETRY)
+        extra = 0 if task.bare else next(k for k in range(64) if field.order ** (k + 1) >= 1 / _CHANCE_OF_RETRY)
     attempt = 0
     while True:
         attempt, terms = attempt + 1, series_terms(n, gain or m) + extra
@@ -119,7 +120,7 @@ def _generates_whole_sequence(matrix: Structured, denominator: Denominator, seri
     matrix.transposed.expect(len(recurrence) * recurrence.shape[-1])
     for k in reversed(range(recurrence.shape[-1])):
         total = field.add(matrix.transposed.apply(total), field.matmul(recurrence[:, :, k], left))
-    return not total.any()
+    return not support(total).any()
 
 
 def _failure(denominator: Denominator, n: int, m: int, terms: int) -> NotGenericError:
@@ -143,18 +144,22 @@ def work(problem: Problem, m: int, gain: int | None = None) -> Work:
     terms = series_terms(problem.n, gain or m)
     levels = max(log2(terms / _LEAF_ORDER), 0)
     is_evaluated = problem.field_kind == "own-roots" and m <= MAX_EVALUATED_SIZE
+    is_expanded = not is_evaluated and m <= MAX_EXPANDED_SIZE
     return {
         REST: {"block-start": 1},
         "basis": {
             "basis-steps": terms,
-            "basis-pivots": terms * m * m,
-            "basis-leaves": terms * m**3 * min(terms / _LEAF_ORDER, 1),
+            "basis-pivots": terms * m * m * problem.product_cost,
+            "basis-leaves": terms * m**3 * problem.product_cost * min(terms / _LEAF_ORDER, 1),
             "basis-transforms": terms * m * m * levels * problem.channels,
             "basis-products": terms * m**3 * levels * problem.channels,
         },
         "determinant": {
             "determinant-points": problem.n * m**3 if is_evaluated else 0,
-            "determinant-kernels": 0 if is_evaluated else problem.n * m * m * log2(terms) * problem.channels,
+            "determinant-minors": problem.n * 2**m * problem.channels if is_expanded else 0,
+            "determinant-kernels": 0
+            if is_evaluated or is_expanded
+            else problem.n * m * m * log2(terms) * problem.channels,
         },
     }
 

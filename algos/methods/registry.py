@@ -25,6 +25,8 @@ _MODULES = (
     "dense_krylov",
     "flint",
     "generator_bsgs",
+    "linbox",
+    "pari",
     # `auto` looks for these special kinds of matrices in this order.
     "components",
     "transfer_matrices",

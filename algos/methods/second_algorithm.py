@@ -5,14 +5,13 @@ Two methods run it. They differ only in how they find those generators.
 
 from collections.abc import Callable
 
-import numpy as np
-
 from algos import meter
 from algos.methods import reconstruction
 from algos.methods.description import Bound
 from algos.methods.reconstruction import ProjectedSeries, reconstruct, series_terms
 from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work
+from algos.polymat.arithmetic import resize
 from algos.structured import resolvent
 from algos.structured.base import Structured
 
@@ -24,7 +23,7 @@ def solve(matrix: Structured, task: Task, invert: Callable[[Structured, int, int
         cropped = invert(matrix, task.block_size, terms)
         with meter.stage("corner"):
             corner = resolvent.corner(matrix.field, matrix.operator, cropped, task.block_size)
-        return ProjectedSeries(corner, lambda: np.eye(task.block_size, matrix.n, dtype=matrix.field.dtype))
+        return ProjectedSeries(corner, lambda: resize(matrix.field.identity(task.block_size), matrix.n))
 
     return reconstruct(matrix, task, expand)
 

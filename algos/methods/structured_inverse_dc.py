@@ -10,6 +10,7 @@ from algos.methods.task import Answer, Task
 from algos.methods.work import Problem, Work
 from algos.structured import resolvent
 from algos.structured.base import Structured
+from algos.structured.schur import PACE
 
 
 def solve(matrix: Structured, task: Task) -> Answer:
@@ -17,8 +18,9 @@ def solve(matrix: Structured, task: Task) -> Answer:
 
 
 def _generator_shape(problem: Problem) -> tuple[int, int]:
-    n, rank = problem.n, problem.commutator_rank
-    return (rank + 1, n) if problem.operator == "Z" else (rank + 4, 2 * n)
+    pace = PACE[problem.operator]
+    width = problem.commutator_rank + (0 if pace == 1 else 3) if any(problem.summands) else 2 * pace
+    return width, pace * problem.n
 
 
 def work(problem: Problem, m: int) -> Work:

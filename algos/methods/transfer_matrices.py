@@ -36,7 +36,7 @@ def _band(matrix: Structured | Dense, rows: Array, columns: Array, values: Array
         return None
     band = matrix.field.zeros(n, size + 1)
     band[rows, offsets + below] = values
-    band[max(n - above, 0) :, -1] = 1
+    band[max(n - above, 0) :, -1] = matrix.field.one
     # With one upper diagonal no minor is taken, so the scaling needs no inverse and a zero does no harm.
     return (band, above) if above == 1 or band[:, -1].all() else None
 
@@ -60,7 +60,7 @@ def _direct_products(field: Field, runs: Array, above: int) -> Array:
     """Return the product of the steps in each run of rows of the band."""
     count, steps, size = len(runs), runs.shape[1], runs.shape[2] - 1
     state = field.zeros(count, size, size, steps // above + 2)
-    state[..., 0] = np.eye(size, dtype=field.dtype)
+    state[..., 0] = field.identity(size)
     for row in runs.swapaxes(0, 1):
         terms = field.multiply(row[:, :size, None, None], state)
         new = resize(state[:, size - above], state.shape[-1], 1)

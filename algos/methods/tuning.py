@@ -16,7 +16,7 @@ from algos.errors import InputError, NotEnoughMemoryError
 from algos.methods.description import Method
 from algos.methods.work import FIELD_KINDS, Problem, products
 
-_BLOCK_SIZES = (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
+_BLOCK_SIZES = (1, 2, 4, 6, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 160, 192, 256, 384, 512)
 # A plan that fits the memory may take this many times as long as the best.
 _MAX_SLOWDOWN = 5
 
@@ -29,7 +29,7 @@ class Prediction(NamedTuple):
 def _read_prices(path: Path) -> dict[str, dict[str, float]]:
     try:
         stored = json.loads(path.read_bytes())["seconds_per_unit"]
-        return {kind: {name: float(value) for name, value in stored[kind].items()} for kind in FIELD_KINDS}
+        return {kind: {name: float(value) for name, value in prices.items()} for kind, prices in stored.items()}
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"cannot read {path} as a file written by `charlab tune`: {error!r}") from None
 
@@ -39,7 +39,7 @@ def _prices() -> Mapping[str, Mapping[str, float]]:
     """Return the user's prices. Work that their file does not know, being older, keeps its shipped price."""
     shipped, path = _read_prices(Path(__file__).with_name("tuning.json")), os.environ.get("CHARLAB_TUNING")
     own = _read_prices(Path(path)) if path else shipped
-    return {kind: shipped[kind] | own[kind] for kind in FIELD_KINDS}
+    return {kind: shipped[kind] | own.get(kind, {}) for kind in FIELD_KINDS}
 
 
 def _seconds(method: Method, problem: Problem, m: int) -> float:

@@ -4,13 +4,13 @@ from math import floor, inf, log2
 from typing import NamedTuple
 
 from algos.fields import Field
+from algos.fields.prime import NARROW_LIMIT, WIDE_LIMIT
 from algos.fields.residues import OwnRoots
 from algos.fields.transform import points_for
-from algos.kernels.rows import HALF_WORD_LIMIT
 from algos.structured.base import Operator, Structured
 from algos.structured.blocked import work_per_vector
 
-FIELD_KINDS = ("own-roots", "narrow", "wide", "extension")
+FIELD_KINDS = ("own-roots", "narrow", "wide", "extension", "big")
 # This stands for the stage of all that a method does outside the other stages of its `Work`.
 REST = "rest"
 
@@ -33,10 +33,13 @@ class Problem(NamedTuple):
     summands: tuple[int, ...]
     # This many bytes are free.
     memory: float = inf
+    # A multiply-add in a dense product takes this many times as long as modulo a prime below 2^30.
+    product_cost: float = 1
 
     @property
     def word_bytes(self) -> int:
-        return 4 if self.field_kind == "own-roots" else 8
+        # A product of two elements needs about 30 bits in each channel.
+        return {"own-roots": 4, "narrow": 4, "big": 2 * self.channels}.get(self.field_kind, 8)
 
 
 def _field_kind(field: Field, n: int) -> tuple[str, int]:
@@ -45,7 +48,9 @@ def _field_kind(field: Field, n: int) -> tuple[str, int]:
         return "extension", len(residues.channels)
     if isinstance(residues, OwnRoots):
         return "own-roots", 1
-    return "narrow" if field.order < HALF_WORD_LIMIT else "wide", len(residues.channels)
+    return "narrow" if field.order < NARROW_LIMIT else "wide" if field.order < WIDE_LIMIT else "big", len(
+        residues.channels
+    )
 
 
 def _free_memory(words: int) -> float:
@@ -68,6 +73,7 @@ def describe(matrix: Structured) -> Problem:
         matrix.symmetry is not None,
         matrix.summands,
         _free_memory(matrix.n * kind[1]),
+        matrix.field.product_cost,
     )
 
 
@@ -75,9 +81,10 @@ def products(problem: Problem, calls: int, vectors: int) -> Amounts:
     """Return the work of multiplying the matrix by `vectors` vectors in all, in `calls` calls."""
     points, plain = points_for(2 * problem.n - 1), problem.summands.count(0)
     blocked = [work_per_vector(problem.n, rank, vectors) for rank in problem.summands if rank]
-    is_one_kernel_call = problem.field_kind == "own-roots" and problem.operator == "Z"
+    # In a field with its own roots, one call of a kernel makes many small products.
+    calls = min(calls, 1 + vectors * problem.n // 2**16) if problem.field_kind == "own-roots" else calls
     return {
-        "plain-calls": 0 if is_one_kernel_call else calls * plain * problem.channels,
+        "plain-calls": calls * plain * problem.channels,
         "plain-products": vectors * plain * points * log2(points) * problem.channels,
         "blocked-calls": calls * len(blocked) * problem.channels,
         "blocked-products": vectors * sum(blocked) * problem.channels,

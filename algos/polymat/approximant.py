@@ -9,12 +9,14 @@ import numpy as np
 from algos import meter
 from algos.fields import Field, transform
 from algos.kernels import Array, elimination
+from algos.kernels.limbs import support
 
 # Orders 30 * 2^k keep every product just inside a transform length.
 _ORDER_UNIT = 30
 _MAX_LEAF_ORDER = 480
-# A leaf does about order^2 rows^2 columns / 4 multiplications. Up to this many, splitting it would not pay.
-_LEAF_WORK = {np.int32: 12_000_000, np.int64: 1_000_000}
+# A leaf does about order^2 rows^2 columns / 4 multiplications. Up to this many, splitting it would not pay in a
+# field with one channel and the cheapest products.
+_LEAF_WORK = 12_000_000
 # The residual is computed a few columns at a time, once its spectrum would pass this size.
 _RESIDUAL_WORDS = 1 << 26
 
@@ -28,27 +30,32 @@ def approximant_basis(
     may be asked for.
     """
     height, width = series.shape[:2]
-    leaf = _ORDER_UNIT
-    while leaf < _MAX_LEAF_ORDER and (leaf * height) ** 2 * width <= _LEAF_WORK[field.dtype]:
+    most = _LEAF_WORK * field.channel_count(order * height) / field.product_cost
+    leaf = _ORDER_UNIT if most > _LEAF_WORK / 4 else _ORDER_UNIT // 2
+    while leaf < _MAX_LEAF_ORDER and (leaf * height) ** 2 * width <= most:
         leaf *= 2
     degrees, follow, done = np.array(shift, np.int64), meter.follower(), 0
 
     def solve(series: Array, span: int, rows: int | None, columns: int | None) -> Array:
         nonlocal done
         if span <= leaf + _ORDER_UNIT // 5:
-            basis, work = elimination.approximant_basis(field.ring, np.ascontiguousarray(series), span, degrees)
+            flat, given = np.empty(height * height * (span + 1), field.dtype), np.ascontiguousarray(series)
+            length, work = elimination.approximant_basis(field.ring, flat, given, span, degrees)
+            basis = flat[: height * height * length].reshape(height, height, length)
             meter.count(work, min(width, height - width))
             follow(done := done + span, order)
             return basis[lowest(degrees, rows), :columns] if rows or columns else basis
         unit = min(2 * leaf, _ORDER_UNIT * 2 ** max((span // (2 * _ORDER_UNIT)).bit_length() - 1, 0))
-        half = max(1, round(span / 2 / unit)) * unit
+        half = max(1, round(span / 2 / unit)) * unit if span > 3 * unit // 2 else span // 2
         first = solve(series, half, None, None)
 
         # The residual: the coefficients of first * series that are not yet zero.
         length = first.shape[-1]
         plan = transform(field, length + span - half - 1, height * length)
         # Where the series' other rows have ended, the wanted columns serve both products.
-        inner = columns if columns and not series[columns:, :, max(half - length + 1, 0) : span].any() else None
+        inner = (
+            columns if columns and not support(series[columns:, :, max(half - length + 1, 0) : span]).any() else None
+        )
         values = plan.evaluate(first[:, :inner])
         step = max(1, _RESIDUAL_WORDS // (height * plan.points * len(plan.residues.channels)))
         parts = [

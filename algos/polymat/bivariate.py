@@ -13,6 +13,8 @@ from algos.polymat.arithmetic import resize
 
 def pack(series: Array) -> Array:
     precision = series.shape[-1]
+    if precision == 1:
+        return series[..., 0]
     packed = resize(series, 2 * precision - 1).reshape(*series.shape[:-2], -1)
     return packed[..., : packed.shape[-1] - precision + 1]
 
@@ -37,7 +39,7 @@ def times_xt(series: Array) -> Array:
 def one_plus_xt(series: Array) -> Array:
     """Return I + x t S, for a square matrix S."""
     result = times_xt(series)
-    result[:, :, 0, 0] = np.eye(len(series), dtype=series.dtype)
+    result[:, :, 0, 0] = np.eye(len(series), dtype=int)
     return result
 
 

@@ -47,7 +47,7 @@ def minimal_denominator(field: Field, series: Array, divisor: Array | None = Non
     m, _, order = series.shape
     stacked = field.zeros(2 * m, m, order)
     stacked[:m] = series
-    below = np.eye(m, dtype=field.dtype)[:, :, None] if divisor is None else divisor
+    below = field.identity(m)[:, :, None] if divisor is None else divisor
     stacked[m:, :, : below.shape[-1]] = field.negate(below)
     denominator, degrees = approximant_basis(field, stacked, order, np.repeat([0, 1], m), rows=m, columns=m)
     return Denominator(trim(denominator), degrees[lowest(degrees, m)], int(np.sort(degrees)[m]))

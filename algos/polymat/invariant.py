@@ -6,6 +6,7 @@ import numpy as np
 
 from algos.fields import Field, transform
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.polymat.arithmetic import resize, scalar_product, series_inverse
 from algos.polymat.denominator import Denominator, berlekamp_massey
 
@@ -31,7 +32,7 @@ def largest_invariant_factor(field: Field, denominator: Denominator) -> Array:
             plan = transform(field, len(factor) + 2 * room - 1, len(factor))
             window = plan.window(sequence, len(factor) - 1 + 2 * room)
             rest = plan.convolve(factor[None, ::-1], window, 2 * room)[0]
-            if rest.any():
+            if support(rest).any():
                 factor = scalar_product(field, factor, berlekamp_massey(field, rest))
             if len(factor) - 1 == total:
                 return factor
@@ -49,7 +50,7 @@ def _inverse_columns(field: Field, denominator: Denominator, terms: int) -> Iter
     while first < m:
         columns = range(first, min(first + width, m))
         residual = field.zeros(m, len(columns), step)
-        residual[columns, range(len(columns)), degrees[columns]] = 1
+        residual[columns, range(len(columns)), degrees[columns]] = field.one
         digits = []
         for _ in range(terms // step + 1):
             digits.append(plan.interpolate(plan.multiply(inverse, plan.evaluate(residual)), step))

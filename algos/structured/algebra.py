@@ -9,7 +9,7 @@ import numpy as np
 
 from algos.errors import UnsupportedError
 from algos.fields import Field
-from algos.kernels import Array
+from algos.kernels import Array, limbs
 from algos.structured import sparse, toeplitz, toeplitz_plus_hankel
 from algos.structured.base import Structured
 from algos.structured.block_matrices import Reordered
@@ -81,7 +81,7 @@ def _scaled_structure(scalar: int, matrix: Structured) -> Structured:
 
 
 def scale(field: Field, scalar: Array, matrix: Core) -> Core:
-    factor = int(scalar.item())
+    factor = limbs.integer(scalar.item())
     if isinstance(matrix, Structured):
         return _scaled_structure(factor, matrix)
     if isinstance(matrix, Reordered):

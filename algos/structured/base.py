@@ -2,19 +2,29 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from algos import meter
+from algos import meter, threads
 from algos.fields import Field
-from algos.kernels import Array
+from algos.fields.residues import OwnRoots
+from algos.kernels import Array, iteration
 from algos.structured.generators import Generators, down, up
 
 Operator = Literal["Z", "U"]
 Symmetry = Literal["persymmetric", "symmetric"]
 
 _RUN_WORDS = 1 << 16
+
+
+class Compiled(NamedTuple):
+    """A summand of a matrix, with the multiplications that it takes for each vector."""
+
+    summand: iteration.Summand
+    transforms: int
+    # Each matrix product has the least dimension of its fixed factor, and its multiplications.
+    products: tuple[tuple[int, int], ...] = ()
 
 
 class Structured(ABC):
@@ -63,9 +73,28 @@ class Structured(ABC):
     def summands(self) -> tuple[int, ...]:
         """Return the generator width of each Toeplitz-like product in `apply`, with 0 for a plain Toeplitz one."""
 
-    def _iterate(self, blocks: Array) -> None:
-        for k in range(1, len(blocks)):
-            blocks[k] = self.apply(blocks[k - 1])
+    @abstractmethod
+    def compiled_summands(self) -> list[Compiled]:
+        """Describe the product to the kernel that iterates it. The field must have its own roots."""
+
+    def iterate(self, blocks: Array, *, adding: bool = False) -> None:
+        """Store in each block, or add to it, the product of the block before it."""
+        field, count = self.field, blocks.shape[1]
+        self.expect(count)
+        residues = field.residues(points := 4 * self.n + 32, 1)
+        if not isinstance(residues, OwnRoots) or not 0 < count * self.n * threads.available() <= _RUN_WORDS:
+            for k in range(1, len(blocks)):
+                product = self.apply(blocks[k - 1])
+                blocks[k] = field.add(blocks[k], product) if adding else product
+            return
+        parts = self.compiled_summands()
+        summands = parts[0].summand, parts[-1].summand
+        iteration.iterate(blocks, summands, len(parts), adding, *residues.channels[0].arguments(points))
+        vectors = count * (len(blocks) - 1)
+        for part in parts:
+            meter.count(vectors * part.transforms)
+            for least_dimension, multiplications in part.products:
+                meter.count(vectors * multiplications, min(least_dimension, count))
 
     def krylov(self, vectors: Array, steps: int) -> Iterator[tuple[int, Array]]:
         """Yield A^k v for k <= steps, in runs (k, the blocks from k on).
@@ -79,7 +108,7 @@ class Structured(ABC):
         for k in range(0, max(steps, 1), run):
             blocks[0] = blocks[-1]
             current = blocks[: min(run, steps - k) + 1]
-            self._iterate(current)
+            self.iterate(current)
             follow(k + len(current) - 1, steps)
             yield k, current
 

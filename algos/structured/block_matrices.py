@@ -48,12 +48,12 @@ def _grid(field: Field, blocks: Array) -> ToeplitzLike:
         return blocks[offsets].transpose(axes).reshape(b, n)
 
     def after_shift(last: Array) -> Array:
-        return down(np.concatenate([0 * last[:1], last[:-1]]))
+        return down(np.concatenate([np.zeros_like(last[:1]), last[:-1]]))
 
     rows = field.subtract(lines(count - 1 - steps, (1, 2, 0)), after_shift(lines(2 * count - 2 - steps, (1, 2, 0))))
     columns = field.subtract(lines(count - 1 + steps, (2, 1, 0)), after_shift(lines(steps, (2, 1, 0))))
     units = field.zeros(b, n)
-    units[np.arange(b), count * np.arange(b)], columns[:, ::count] = 1, 0
+    units[np.arange(b), count * np.arange(b)], columns[:, ::count] = field.one, field.zeros(1)
     return toeplitz.from_generators(field, summed((units, rows), (columns, units)))
 
 

@@ -21,7 +21,7 @@ import numpy as np
 from algos.fields import Field, Spectrum, transform
 from algos.kernels import Array
 from algos.polymat.arithmetic import resize
-from algos.structured.base import Operator, oddly_extended
+from algos.structured.base import Compiled, Operator, oddly_extended
 from algos.structured.generators import Generators, down, up
 
 # One transform of a point costs about as much as this many multiply-adds.
@@ -113,6 +113,12 @@ class BlockedProduct:
                 columns[j] = field.add(resize(columns[j - 1], n, self.block), down(step))
         return columns
 
+    def compiled(self) -> Compiled:
+        """Describe `apply` to the kernel that iterates it, which knows only the operator Z."""
+        s, rank, points = self._blocks, self._rank, self._plan.points
+        products = (min(s, rank), 2 * points * s * rank), (s, points * s * s if s > 1 else 0)
+        return Compiled(*self._plan.blocked_summand(self._inner, self._outer, self._boundary), products)
+
     def apply(self, vectors: Array) -> Array:
         plan, inner_plan = self._plan, self._inner_plan
         batch = max(4, _BATCH_WORDS // (plan.points * (self._blocks + self._rank)))
@@ -151,7 +157,7 @@ class ChebyshevBlockedProduct(BlockedProduct):
 
     def _boundary_columns(self, reversed_blocks: Array) -> Array:
         field, plan, b = self._field, self._plan, self.block
-        units = np.eye(3, b + 1, b - 2, dtype=field.dtype)
+        units = np.eye(3, b + 1, b - 2, dtype=int).astype(field.dtype)
         advance = self._filters(np.array([[units[2], units[1]], field.negate(units[[1, 0]])]))
         columns = field.zeros(self._blocks, 2, self._n)
         for j, previous in enumerate(reversed_blocks[:-1], 1):

@@ -9,7 +9,7 @@ from algos.errors import InputError
 from algos.fields import Field
 from algos.kernels import Array
 from algos.structured import toeplitz
-from algos.structured.base import Structured, reversed_rows
+from algos.structured.base import Compiled, Structured, reversed_rows
 from algos.structured.generators import Generators, down, summed, up
 from algos.structured.toeplitz import Toeplitz, ToeplitzLike
 
@@ -32,6 +32,10 @@ class HankelLike(Structured):
     @property
     def summands(self) -> tuple[int, ...]:
         return self.reflected.summands
+
+    def compiled_summands(self) -> list[Compiled]:
+        (part,) = self.reflected.compiled_summands()
+        return [part._replace(summand=part.summand._replace(reverses=True))]
 
     def column(self, index: int) -> Array:
         return self.reflected.column((-1 - index) % self.n)

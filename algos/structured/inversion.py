@@ -13,6 +13,7 @@ import numpy as np
 from algos.errors import NotGenericError
 from algos.fields import Embedding, enlarge
 from algos.kernels import Array
+from algos.kernels.limbs import integer, support
 from algos.polymat.arithmetic import resize
 from algos.structured import toeplitz, toeplitz_plus_hankel
 from algos.structured.base import Structured
@@ -39,7 +40,7 @@ def _leading_inverse(matrix: Structured, size: int) -> tuple[Structured | None, 
     field = matrix.field
     minus_identity = lower_triangular(field, field.negate(field.unit_vector(matrix.n, 0)[0]))
     (left, right, first_column), pivots = Pencil(add(matrix, minus_identity)).invert_at_one(size)
-    if not pivots.all():
+    if not support(pivots).all():
         return None, pivots
     generators = Generators(left[..., 0], right[..., 0])
     if first_column is None:
@@ -52,15 +53,15 @@ def _factor_in_order(matrix: Structured) -> _Factored | None:
     field, n = matrix.field, matrix.n
     inverse, pivots = _leading_inverse(matrix, n)
     if inverse is not None:
-        return _Factored(int(field.product(pivots)), inverse.apply, inverse.transposed.apply)
+        return _Factored(integer(field.product(pivots[None])[0]), inverse.apply, inverse.transposed.apply)
     # Singular for certain if the column of the zero pivot depends on those before it.
-    rank = int((pivots == 0).argmax())
+    rank = int((support(pivots) == 0).argmax())
     column = matrix.column(rank)
     if rank:
         block = _leading_inverse(matrix, rank)[0]
         assert block is not None
         column = field.subtract(column, matrix.apply(resize(block.apply(column[:, :rank]), n)))
-    return None if column.any() else _Factored(0, None, None)
+    return None if support(column).any() else _Factored(0, None, None)
 
 
 def _between(upper: Toeplitz, matrix: Structured, lower: Toeplitz) -> Structured:
@@ -74,7 +75,7 @@ def _between(upper: Toeplitz, matrix: Structured, lower: Toeplitz) -> Structured
 def _factor_preconditioned(matrix: Structured, embedding: Embedding, rng: np.random.Generator) -> _Factored | None:
     field, embed, restrict = embedding
     columns = field.random(rng, 2, matrix.n)
-    columns[:, 0] = 1
+    columns[:, 0] = field.one
     upper, lower = lower_triangular(field, columns[0]).transposed, lower_triangular(field, columns[1])
     factored = _factor_in_order(_between(upper, matrix.over(field, embed), lower))
     if factored is None or factored.solve is None or factored.solve_transposed is None:
@@ -84,7 +85,7 @@ def _factor_preconditioned(matrix: Structured, embedding: Embedding, rng: np.ran
         return lambda vectors: restrict(after.apply(solve(before.apply(embed(vectors)))))
 
     return _Factored(
-        int(restrict(np.array([factored.determinant], field.dtype))[0]),
+        integer(restrict(field.elements([factored.determinant]))[0]),
         wrap(upper, factored.solve, lower),
         wrap(lower.transposed, factored.solve_transposed, upper.transposed),
     )
@@ -114,8 +115,8 @@ def determinant(matrix: Structured, rng: np.random.Generator | None) -> int:
     """
     if not isinstance(matrix, HankelLike):
         return _factor(matrix, rng).determinant
-    value = np.array([determinant(matrix.reflected, rng)], matrix.field.dtype)
-    return int((matrix.field.negate(value) if matrix.n // 2 % 2 else value)[0])
+    value = matrix.field.elements([determinant(matrix.reflected, rng)])
+    return integer((matrix.field.negate(value) if matrix.n // 2 % 2 else value)[0])
 
 
 def inverse(matrix: Structured, rng: np.random.Generator | None, *, one_attempt: bool = False) -> Structured:

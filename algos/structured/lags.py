@@ -66,7 +66,7 @@ def _powers_of_u(field: Field, count: int) -> Array:
     powers = field.zeros(2 * count - 1, count)
     for power in range(count):
         binomials = [comb(power, k) % field.characteristic for k in range(power + 1)]
-        powers[count - 1 - power : count + power : 2, power] = binomials
+        powers[count - 1 - power : count + power : 2, power] = field.elements(binomials)
     return powers
 
 
@@ -76,5 +76,5 @@ def chebyshev_polynomials(field: Field, count: int) -> Array:
     columns = field.zeros(count, count)
     for degree in range(count):
         signed = [(-1) ** k * comb(degree - k, k) % field.characteristic for k in range(degree // 2 + 1)]
-        columns[degree::-2, degree] = signed
+        columns[degree::-2, degree] = field.elements(signed)
     return columns

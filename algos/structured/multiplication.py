@@ -7,6 +7,7 @@ import numpy as np
 
 from algos.fields import Field
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.polymat.arithmetic import expansion_at_infinity, scalar_product
 from algos.structured import toeplitz
 from algos.structured.base import Structured
@@ -19,7 +20,7 @@ from algos.structured.toeplitz import Toeplitz, ToeplitzLike
 def matrix_of(field: Field, g: Array, f: Array) -> ToeplitzLike:
     """Return the matrix, for a monic f of degree n >= 1. The last row is the expansion of g / f."""
     n = len(f) - 1
-    if f[0] and not f[1:-1].any() and len(g) == n:
+    if f[0] and not support(f[1:-1]).any() and len(g) == n:
         return Toeplitz(field, np.concatenate([field.scale(field.negate(f[:1])[0], g[1:]), g]))
     last_row = expansion_at_infinity(field, g, f, n)
     remainder = scalar_product(field, f[::-1], last_row, n)[None, ::-1]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.structured import sparse
 from algos.structured.base import Structured
 from algos.structured.detect import Dense
@@ -49,7 +50,7 @@ def _of_band(matrix: Structured) -> Entries | None:
     field, n, (g, h) = matrix.field, matrix.n, matrix.commutator
     if max(np.count_nonzero(g[:1]), np.count_nonzero(h[:1])) > min(_MAX_SUPPORT, n // 2):
         return None
-    rows, columns = (np.flatnonzero(side.any(axis=0)) for side in (g, h))
+    rows, columns = (np.flatnonzero(support(side).any(axis=0)) for side in (g, h))
     if max(len(rows), len(columns)) > _MAX_SUPPORT:
         return None
     small, first = field.matmul(g[:, rows].T, h[:, columns]), matrix.column(0)[0]
@@ -58,7 +59,7 @@ def _of_band(matrix: Structured) -> Entries | None:
     reach = int(max(abs(rows[i] - columns[j]).max(initial=0) + 1, np.flatnonzero(first).max(initial=0)))
     if (period := 2 * reach + 1) > _MAX_DIAGONALS + 2:
         return None
-    images = matrix.apply((np.arange(n) % period == np.arange(period)[:, None]).astype(field.dtype))
+    images = matrix.apply((np.arange(n) % period == np.arange(period)[:, None]).astype(int).astype(field.dtype))
     comb, rows = np.nonzero(images)
     columns = rows + (comb - rows + reach) % period - reach
     if ((columns < 0) | (columns >= n)).any():

@@ -4,6 +4,7 @@ import numpy as np
 
 from algos.fields import Field
 from algos.kernels import Array
+from algos.kernels.limbs import support
 from algos.structured import detect
 from algos.structured.base import Structured
 from algos.structured.detect import Dense
@@ -65,7 +66,8 @@ def merged(field: Field, n: int, rows: Array, columns: Array, values: Array) -> 
         odd = np.flatnonzero((index - np.maximum.accumulate(np.where(is_repeat, 0, index))) % 2)
         values[odd - 1] = field.add(values[odd - 1], values[odd])
         places, values = np.delete(places, odd), np.delete(values, odd)
-    return places[values != 0] // n, places[values != 0] % n, values[values != 0]
+    kept = support(values) != 0
+    return places[kept] // n, places[kept] % n, values[kept]
 
 
 def displaced(field: Field, n: int, entries: Entries, structure: str) -> Entries:
@@ -85,7 +87,7 @@ def _lines(field: Field, n: int, lines: Array, places: Array, values: Array) -> 
     """Return a unit vector for each line that has entries, and the lines themselves."""
     distinct, index = np.unique(lines, return_inverse=True)
     units, filled = field.zeros(2, len(distinct), n)
-    units[np.arange(len(distinct)), distinct], filled[index, places] = 1, values
+    units[np.arange(len(distinct)), distinct], filled[index, places] = field.one, values
     return units, filled
 
 
@@ -132,7 +134,8 @@ def from_entries(n: int, rows: Array, columns: Array, field: Field, values: Arra
 
 def listed(dense: Array) -> Entries | None:
     """Return the entries that are not zero, unless they are too many or the first row and column are full."""
-    if (dense[0].all() and dense[:, 0].all()) or np.count_nonzero(dense) > MAX_LISTED:
+    used = support(dense)
+    if (used[0].all() and used[:, 0].all()) or np.count_nonzero(used) > MAX_LISTED:
         return None
-    rows, columns = np.nonzero(dense)
+    rows, columns = np.nonzero(used)
     return rows, columns, dense[rows, columns]

@@ -7,7 +7,7 @@ import numpy as np
 
 from algos.fields import Field, Spectrum, Transform, transform
 from algos.kernels import Array
-from algos.structured.base import Structured
+from algos.structured.base import Compiled, Structured
 from algos.structured.blocked import BlockedProduct, cheapest_blocking
 from algos.structured.generators import Generators, down, summed, up
 
@@ -39,6 +39,10 @@ class ToeplitzLike(Structured):
     def summands(self) -> tuple[int, ...]:
         return (self.generators.rank,)
 
+    def compiled_summands(self) -> list[Compiled]:
+        assert self._blocked is not None
+        return [self._blocked.compiled()]
+
     def column(self, index: int) -> Array:
         if index == 0:
             return self.field.matmul(self.generators.right[:, :1].T, self.generators.left)
@@ -53,7 +57,7 @@ class ToeplitzLike(Structured):
         """Return J A J. Its displacement is that of A moved up and left, and A's last row and column."""
         field, (left, right) = self.field, self.generators
         last, last_row = field.unit_vector(self.n, -1), self.row(-1).copy()
-        last_row[0, -1] = 0
+        last_row[0, -1:] = field.zeros(1)
         terms = summed((field.negate(up(left)), up(right)), (self.column(-1), last), (last, last_row))
         return from_generators(field, Generators(terms.left[:, ::-1], terms.right[:, ::-1]))
 
@@ -108,7 +112,7 @@ class Toeplitz(ToeplitzLike):
         n = (len(diagonals) + 1) // 2
         self.diagonals = np.ascontiguousarray(diagonals)
         first, row = field.unit_vector(n, 0), diagonals[None, n - 1 :: -1].copy()
-        row[0, 0] = 0
+        row[0, :1] = field.zeros(1)
         super().__init__(field, summed((diagonals[None, n - 1 :], first), (first, row)))
 
     @cached_property
@@ -127,9 +131,9 @@ class Toeplitz(ToeplitzLike):
     def summands(self) -> tuple[int, ...]:
         return (0,)
 
-    def _iterate(self, blocks: Array) -> None:
+    def compiled_summands(self) -> list[Compiled]:
         plan, symbol = self._symbol
-        plan.iterate(blocks, symbol)
+        return [Compiled(*plan.convolution_summand(symbol, self.n))]
 
     def column(self, index: int) -> Array:
         start = self.n - 1 - index % self.n

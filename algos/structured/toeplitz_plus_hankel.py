@@ -10,7 +10,7 @@ from algos.fields import Field
 from algos.kernels import Array
 from algos.polymat.arithmetic import product, resize
 from algos.structured import toeplitz
-from algos.structured.base import Structured, apply_operator
+from algos.structured.base import Compiled, Structured, apply_operator
 from algos.structured.generators import Generators, down, summed
 from algos.structured.hankel import HankelLike, commutator_with_u
 from algos.structured.toeplitz import ToeplitzLike
@@ -34,6 +34,9 @@ class ToeplitzPlusHankelLike(Structured):
     @property
     def summands(self) -> tuple[int, ...]:
         return self.toeplitz_part.summands + self.hankel_part.summands
+
+    def compiled_summands(self) -> list[Compiled]:
+        return self.toeplitz_part.compiled_summands() + self.hankel_part.compiled_summands()
 
     @cached_property
     def transposed(self) -> "ToeplitzPlusHankelLike":
@@ -93,7 +96,7 @@ def reconstruct(field: Field, generators: Generators, first_column: Array) -> To
     def sum_of_products(columns: Array) -> ToeplitzLike:
         """Return the sum of the T(t) L(k)^T. Its displacement is the sum of the t k^T, plus a first row."""
         tails = columns.copy()
-        tails[:, 0] = 0
+        tails[:, 0] = field.zeros(1)
         row = product(field, tails[None], triangles[:, None], n)[0]
         return toeplitz.from_generators(field, summed((columns, triangles), (first, row)))
 

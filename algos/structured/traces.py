@@ -9,7 +9,6 @@ O A - A O = G H^T and R = (I - xA)^-1, this gives
 
 import numpy as np
 
-from algos import meter
 from algos.fields import Field
 from algos.kernels import Array
 from algos.structured.base import Operator, Structured
@@ -25,22 +24,21 @@ def power_sums(matrix: Structured, count: int) -> Array:
     field, n, operator, (g, h) = matrix.field, matrix.n, matrix.operator, matrix.commutator
     rank, weights = len(g), field.integers(np.arange(1, n + 1))
     derivative = _differentiate(field, operator, np.append(weights, weights[:1]), field.unit_vector(n + 1, n))[:, :n]
-    weights, h = np.tile(weights, (rank, 1)), h.reshape(1, -1)
 
     # For a Toeplitz matrix q' is in the span of G, and needs no sequence of its own.
     starts = np.concatenate([g, derivative])
-    indices, coordinates = field.row_basis(starts) if field.is_field else (np.arange(rank + 1), None)
-    shared = len(indices) == rank
-    krylov, mixed = starts[indices], field.zeros(rank, n)  # A^k G, and the coefficient of x^k in R D R G
-    matrix.expect(count * (len(krylov) + rank))
-    sums, follow = field.zeros(count), meter.follower()
-    for k in range(count):
-        mixed = field.add(mixed, _differentiate(field, operator, weights, krylov[:rank]))
-        inner = field.inner_products(mixed.reshape(1, -1), h)[0]
-        both = matrix.apply(np.concatenate([krylov, mixed]))
-        krylov, mixed = both[: len(krylov)], both[len(krylov) :]
-        ends = krylov[None, :, -1]
-        border = field.inner_products(ends, coordinates[-1:])[0] if shared and coordinates is not None else ends[0, -1:]
-        sums[k] = field.add(inner, border)[0]
-        follow(k + 1, count)
-    return sums
+    indices, coordinates = (
+        field.row_basis(starts) if field.is_field else (np.arange(rank + 1), field.identity(rank + 1))
+    )
+    matrix.expect(count * (len(indices) + rank))
+    sums, carried = field.zeros(count + 1), field.zeros(rank, n)
+    for k, blocks in matrix.krylov(starts[indices], count):
+        # These become the coefficients of x^k, x^(k+1), ... in R D R G.
+        mixed = _differentiate(field, operator, weights, blocks[:, :rank].reshape(-1, n)).reshape(len(blocks), rank, n)
+        if k:
+            mixed[0] = carried
+        matrix.iterate(mixed, adding=True)
+        carried = mixed[-1]
+        inner = field.inner_products(mixed[:-1].reshape(len(mixed) - 1, rank * n), h.reshape(1, -1))
+        sums[k : k + len(inner)] = field.add(inner, field.inner_products(blocks[1:, :, -1], coordinates[-1:]))[:, 0]
+    return sums[:count]

@@ -8,6 +8,7 @@ import scipy.sparse
 
 import algos
 from algos import lab
+from harness.text import field_order
 from harness.trial.families import FAMILIES
 
 from . import common
@@ -113,6 +114,67 @@ class Ordinary(common.Benchmark):
     def track_over_random_toeplitz(self, name: str) -> float:
         own, usual = (seconds(partial(algos.charpoly, lab.uncached(each), seed=1)) for each in self.matrices)
         return own / usual
+
+
+class Fields(common.Benchmark):
+    """`auto` on a random Toeplitz matrix in each field, against the same modulo 998244353 in the same run."""
+
+    params = (["2^31-2^27+1", "10^9+7", "2^31-1", "2^32-5", "2^61-1", "2^64-2^32+1", "2^255-19", "2", "2^8"],)
+    param_names = ("field",)
+    timeout = 600
+
+    def setup(self, field: str) -> None:
+        orders = field_order(field), PRIME
+        try:
+            self.matrices = [matrix("toeplitz", order, sized(16384, 4)) for order in orders]
+        except ValueError as error:
+            raise NotImplementedError("an older commit has no such field") from error
+        for order in orders:
+            algos.charpoly(matrix("toeplitz", order, sized(3000, 1)), seed=1)
+
+    @tracked("ratio")
+    def track_over_the_usual_prime(self, field: str) -> float:
+        own, usual = (
+            seconds(partial(_fresh_charpoly, each), count) for each, count in zip(self.matrices, (2, 5), strict=True)
+        )
+        return own / usual
+
+
+def _fresh_charpoly(given: algos.Matrix, method: str = "auto") -> None:
+    algos.charpoly(lab.uncached(given), method, seed=1)
+
+
+def _seconds_per_operation(given: algos.Matrix, method: str, repeats: int) -> float:
+    with lab.measure() as meter:
+        spent = seconds(partial(_fresh_charpoly, given, method), repeats)
+    return spent * sized(repeats, 1) / sum(meter.operations.values())
+
+
+class Baselines(common.Benchmark):
+    """The time of one operation in each structured baseline, over that in Wiedemann's method on a Toeplitz matrix.
+
+    That method spends its time in one long call of a kernel, so the ratio shows the overhead of the others.
+    """
+
+    params = (
+        ["wiedemann", "block-wiedemann", "power-sums", "interpolation"],
+        ["toeplitz", "hankel", "toeplitz+hankel", "toeplitz-like", "hankel-like", "toeplitz+hankel-like"],
+        [1024, 4096],
+    )
+    param_names = ("method", "family", "n")
+    timeout = 600
+
+    def setup(self, method: str, family: str, n: int) -> None:
+        if method == "interpolation" and n > 1024:
+            raise NotImplementedError("this would take minutes")
+        self.matrices = [matrix(each, PRIME, sized(n, 6)) for each in (family, "toeplitz")]
+        for each in (method, "wiedemann"):
+            _fresh_charpoly(matrix(family, PRIME, sized(200, 2)), each)
+
+    @tracked("ratio")
+    def track_time_per_operation(self, method: str, family: str, n: int) -> float:
+        own = _seconds_per_operation(self.matrices[0], method, 1 if method == "interpolation" else 3)
+        return own / _seconds_per_operation(self.matrices[1], "wiedemann", 5)
 
 
 class Ratios(common.Benchmark):

@@ -6,6 +6,7 @@ wherever they share a `SETUP`.
 
 import json
 from collections.abc import Iterator, Sequence
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -41,7 +42,8 @@ def table(rows: list[Keys], columns: Sequence[str]) -> pd.DataFrame:
     for column in columns:
         values = [row.get(column) for row in rows]
         is_whole = pd.api.types.infer_dtype(values, skipna=True) == "integer"
-        data[column] = pd.Series(values, dtype="Int64" if is_whole else None)
+        is_big = is_whole and any(isinstance(value, Integral) and int(value) >= 2**63 for value in values)
+        data[column] = pd.Series(values, dtype=object if is_big else "Int64" if is_whole else None)
     return pd.DataFrame(data)
 
 

@@ -35,6 +35,9 @@ def export(arguments: Namespace) -> int:
         raise HarnessError(f"name the file .csv or .parquet, or give --format; {path} says neither")
     if path and (arguments.folder / layout.PARTS).resolve() in path.resolve().parents:
         raise HarnessError(f"{path} lies among the run's own files; export it elsewhere")
+    if trials["field"].dtype == object:
+        # Parquet has no integers of this size.
+        trials = trials.astype({"field": str})
     data = formats.csv(trials).encode() if kind == "csv" else trials.to_parquet(index=False)
     if path is None and kind == "parquet" and sys.stdout.isatty():
         raise HarnessError("Parquet is not text; name a file with --out")

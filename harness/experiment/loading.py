@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from algos import UnsupportedError
 from harness import text
 from harness.errors import HarnessError, excerpt, unknown
 from harness.experiment import session_code, user_code
 from harness.experiment.schema import Experiment, Grid
 from harness.experiment.user_files import Sources
+from harness.trial import catalogue
 from harness.trial.families import has_fixed_alpha
 from harness.trial.plugins import FAMILY_ARGUMENTS, METHOD_ARGUMENTS, is_plugin
 from harness.trial.spec import code_name
@@ -160,6 +162,11 @@ def _checked(table: Mapping[str, Any], default_name: str, folder: Path) -> Loade
                 )
                 loaded.sources.update(sources)
         _check_axes(grid, loaded.functions)
+        try:
+            for name in grid.methods:
+                catalogue.describe(name).required_versions()
+        except UnsupportedError as error:
+            raise HarnessError(str(error)) from None
     return loaded
 
 

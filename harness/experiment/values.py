@@ -51,7 +51,7 @@ def name(what: str, allowed: Collection[str], *, plugins: bool = False) -> Parse
 
 def field(value: Any) -> int:
     try:
-        order = field_order(value) if isinstance(value, str) else integer(2, 2**256)(value)
+        order = field_order(value) if isinstance(value, str) else integer(2, 2**4096)(value)
     except (HarnessError, ValueError):
         raise ValueError(f'must be the order of a field, such as 101 or "2^8", not {excerpt(value)}') from None
     lab.describe_field(order)

@@ -25,6 +25,8 @@ _RELEASED_ORDER = """
 """
 
 _DECLARED: dict[str, Any] = {"trial_id": str, **Trial.__annotations__, **{each.name: each.type for each in COLUMNS}}
+# The order of a field may pass 64 bits, so it is stored as decimal digits.
+_DECLARED["field"] = str
 
 
 def _arrow_type(declared: Any) -> pa.DataType:

@@ -80,7 +80,7 @@ def to_rows(table: pa.Table, *wanted: str) -> Iterator[Row]:
     if wanted:
         table = table.select(list(dict.fromkeys((*Trial._fields, "status", *wanted))))
     for batch in table.to_batches(10_000):
-        yield from map(Row.from_columns, batch.to_pylist())
+        yield from (Row.from_columns(stored | {"field": int(stored["field"])}) for stored in batch.to_pylist())
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:
@@ -90,6 +90,8 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
         for key in sorted(maps.keys.unique().to_pylist()):
             table = table.append_column(prefix + key.replace("-", "_"), pc.map_lookup(maps, key, "first"))
     frame: pd.DataFrame = table.to_pandas(types_mapper=_NULLABLE.get)
+    orders = [int(digits) for digits in table["field"].to_pylist()]
+    frame["field"] = pd.Series(orders, dtype="int64" if max(orders, default=0) < 2**63 else object)
     return frame.astype(dict.fromkeys(columns.NEVER_NULL_INTEGERS, "int64"))
 
 

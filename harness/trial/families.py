@@ -1,7 +1,7 @@
 """The matrix families. Each is a function from a `Draw` to a matrix."""
 
 from collections.abc import Callable
-from math import ceil
+from math import ceil, prod
 from typing import Any, NamedTuple
 
 import flint
@@ -24,11 +24,17 @@ class Draw(NamedTuple):
     rng: np.random.Generator
 
     def random(self, *shape: int) -> Any:
-        return self.rng.integers(0, self.field, shape)
+        if self.field < 2**63:
+            return self.rng.integers(0, self.field, shape)
+        # With 64 bits to spare, the remainders are as good as uniform.
+        size = self.field.bit_length() // 8 + 9
+        drawn = np.frombuffer(self.rng.bytes(size * prod(shape)), f"V{size}").tolist()
+        return np.array([int.from_bytes(each) % self.field for each in drawn], object).reshape(shape)
 
     @property
     def minus_one(self) -> int:
-        return lab.describe_field(self.field).characteristic - 1
+        characteristic = lab.describe_field(self.field).characteristic
+        return -1 if characteristic == self.field else characteristic - 1
 
     @property
     def offsets(self) -> Any:

@@ -24,7 +24,10 @@ def _of_library(name: str, is_counting: bool) -> Fingerprint:
     methods = [method for each in named for method in (each, *each.delegates)]
     entry = ("harness.trial.counting", "count") if is_counting else ("harness.trial.timing", "measure")
     text = reachable.source_text([entry, *(root for method in methods for root in _home(method))])
-    return Fingerprint(digest(sorted(text.items())), any("m" in method.options for method in methods))
+    return Fingerprint(
+        digest(sorted(text.items()), *catalogue.describe(name).required_versions()),
+        any("m" in method.options for method in methods),
+    )
 
 
 def of_trial(trial: Trial) -> Fingerprint:

@@ -16,6 +16,8 @@ from typing import NamedTuple
 
 import psutil
 
+from algos import UnsupportedError
+from harness.trial import catalogue
 from harness.trial.reachable import ROOT
 from harness.trial.row import Row
 from harness.trial.spec import Trial, digest
@@ -95,9 +97,11 @@ def cpu() -> str:
 def stamped(row: Row, fingerprint: Fingerprint) -> Row:
     """Return the row with the code and the machine that made it, and the time."""
     environment, now = digest(cpu(), libraries())[:8], datetime.now(UTC)
-    return replace(
-        row, code=fingerprint.code, cpu=cpu(), libraries=libraries(), environment=environment, finished_at=now
-    )
+    # A peer's version is part of its own code, and not of the environment in which methods are compared.
+    versions = libraries()
+    with suppress(UnsupportedError):
+        versions = ", ".join([versions, *catalogue.describe(row.trial.method).required_versions()])
+    return replace(row, code=fingerprint.code, cpu=cpu(), libraries=versions, environment=environment, finished_at=now)
 
 
 def _markers() -> Path:

@@ -15,7 +15,15 @@ MODULES = [import_module(f"{benchmarks.__name__}.{found.name}") for found in pkg
 KINDS = ("time_", "track_", "peakmem_")
 
 
-@pytest.mark.parametrize("suite", Benchmark.__subclasses__(), ids=lambda suite: suite.__name__)
+# These start clusters, or compile kernels that no other quick test needs.
+SLOW = ("Methods", "Fields", "Throughput", "ManyTrials")
+SUITES = [
+    pytest.param(suite, id=suite.__name__, marks=pytest.mark.slow if suite.__name__ in SLOW else ())
+    for suite in Benchmark.__subclasses__()
+]
+
+
+@pytest.mark.parametrize("suite", SUITES)
 def test_every_benchmark_runs(suite, monkeypatch):
     monkeypatch.setenv("CHARLAB_BENCH_SMALL", "1")
     instance, ran = suite(), set()

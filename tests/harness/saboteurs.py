@@ -11,12 +11,17 @@ import algos
 SIGNALS = Path(".")
 
 
+def is_mended():
+    # A file that this module named would count as its data, and would make it a new version.
+    return any(path.name.startswith("mend") for path in SIGNALS.iterdir())
+
+
 def honest(A):
     return algos.charpoly(A, "flint").coefficients
 
 
 def holds_the_gil(A):
-    if A.shape[0] >= 8 and not (SIGNALS / "mended").exists():
+    if A.shape[0] >= 8 and not is_mended():
         ctypes.PyDLL(None).sleep(600)
     return honest(A)
 
@@ -28,11 +33,11 @@ def eats_memory(A):
 
 
 def segfaults(A):
-    return honest(A) if (SIGNALS / "mended").exists() else ctypes.string_at(0)
+    return honest(A) if is_mended() else ctypes.string_at(0)
 
 
 def raises(A):
-    return honest(A) if (SIGNALS / "mended").exists() else 1 / 0
+    return honest(A) if is_mended() else 1 / 0
 
 
 def lies(A):
@@ -58,7 +63,7 @@ def ends_its_job_once(A):
 def stalls(A):
     """From n = 8 on, until it is mended. It leaves a file for each n and process that calls it."""
     (SIGNALS / f"called-{A.shape[0]}-{os.getpid()}").touch()
-    while A.shape[0] >= 8 and not (SIGNALS / "mended").exists():
+    while A.shape[0] >= 8 and not is_mended():
         (SIGNALS / f"stalled-{os.getpid()}").touch()
         time.sleep(0.05)
     return honest(A)

@@ -9,7 +9,7 @@ import scipy.linalg
 
 import algos
 from algos import lab
-from tests.oracles import NTT_PRIME, random_matrix
+from tests.oracles import GENERAL, NTT_PRIME, random_matrix
 
 A = algos.toeplitz([1, 2, 3, 4], field=101)
 
@@ -29,7 +29,7 @@ def test_empty_single_zero_and_nilpotent_matrices(field):
         assert (algos.charpoly(matrix).coefficients, algos.minpoly(matrix).coefficients) == (charpoly, minpoly)
 
 
-@pytest.mark.parametrize("method", lab.METHODS)
+@pytest.mark.parametrize("method", GENERAL)
 def test_input_is_neither_overwritten_nor_aliased(method):
     column = np.random.default_rng(0).integers(0, NTT_PRIME, 40).astype(np.int32)
     dense = scipy.linalg.toeplitz(column)
@@ -61,7 +61,8 @@ def test_large_integers_never_pass_through_floats():
     [
         (lambda: algos.toeplitz([1, 2], field=6), "no field of order 6"),
         (lambda: algos.toeplitz([1, 2], field=1), "no field of order 1"),
-        (lambda: algos.toeplitz([1, 2], field=2**89 - 1), "too large"),
+        (lambda: algos.toeplitz([1, 2], field=2**1279 - 1), "too large"),
+        (lambda: algos.toeplitz([1, 2], field=2**64), "not a prime"),
         (lambda: algos.toeplitz([1, 2], field="7"), "field must be"),
         (lambda: algos.toeplitz([1, 8], field=8), "from 0 to 7"),
         (lambda: algos.toeplitz([1, 2], [3, 4]), "corner entry is given twice"),
@@ -80,7 +81,7 @@ def test_large_integers_never_pass_through_floats():
         (lambda: A + algos.toeplitz([1, 2, 3, 4], field=7), "cannot mix"),
         (lambda: A + algos.toeplitz([1], field=101), "shapes"),
         (lambda: A @ [1, 2], "cannot multiply"),
-        (lambda: algos.charpoly([[1]]), "expected a matrix"),
+        (lambda: algos.charpoly("A"), "must be an integer"),
         (lambda: algos.charpoly(A, "bgss"), "Did you mean 'bsgs'"),
         (lambda: algos.charpoly(A, "bsgs", m=5), "between 1 and 4"),
         (lambda: algos.charpoly(A, "flint", m=2), "no block size"),

@@ -2,17 +2,24 @@ import numpy as np
 import pytest
 
 from algos.fields import IntegersModulo, enlarge, finite_field
+from algos.kernels.limbs import unpacked
+from algos.polymat.arithmetic import scalar_product, trim
 from tests.oracles import FIELDS, Oracle
 
 # Also the largest primes of each word size, and extensions too large for tables.
-ORDERS = [*FIELDS, 2**30 - 35, 2**30 + 3, 2**31 + 11, 2**62 - 57, 2**40, 1000003**3]
+ORDERS = [*FIELDS, 2**30 - 35, 2**30 + 3, 2**31 + 11, 2**62 - 57, 2**40, 1000003**3, 2**62 + 135]
+ORDERS += [
+    2**64 - 2**32 + 1,
+    pytest.param(2**255 - 19, marks=pytest.mark.slow),
+    pytest.param(2**1024 - 105, marks=pytest.mark.slow),
+]
 
 
 @pytest.mark.parametrize("q", ORDERS)
 def test_operations_agree_with_flint(q):
     field, oracle, rng = finite_field(q), Oracle(q), np.random.default_rng(q)
     x, y = field.random(rng, 2, 7, 41)
-    x[0] = y[0] = q - 1  # the largest sums of products
+    x[0] = y[0] = field.elements([q - 1])  # the largest sums of products
     a, b = oracle.array(x), oracle.array(y)
     for ours, theirs in [
         (field.add(x, y), a + b),
@@ -22,8 +29,9 @@ def test_operations_agree_with_flint(q):
         (field.matmul(x, y.T), a @ b.T),
         (field.inner_products(x, y), a @ b.T),
     ]:
-        assert ours.tolist() == oracle.integers(theirs).tolist()
-    assert oracle.element(field.invert(q - 1)) * oracle.element(q - 1) == oracle.one
+        assert unpacked(ours).tolist() == oracle.integers(theirs).tolist()
+    for value in (1, q - 1, q // 2, 1 << q.bit_length() - 2, *filter(None, x[1])):
+        assert oracle.element(field.invert(value)) * oracle.element(value) == oracle.one
     assert field.determinant(x[:, :7]) == oracle.determinant(x[:, :7])
 
 
@@ -57,6 +65,24 @@ def test_an_enlarged_field_contains_the_small_one(q):
     assert restrict(large.add(embed(x), embed(y))).tolist() == small.add(x, y).tolist()
 
 
-@pytest.mark.parametrize(("q", "primes"), [(998244353, 1), (2, 1), (65537 + 2, 2), (2**31 - 1, 3), (2**61 - 1, 5)])
+@pytest.mark.parametrize(
+    ("q", "primes"), [(998244353, 1), (2, 1), (65537 + 2, 2), (2**31 - 1, 3), (2**61 - 1, 5), (2**255 - 19, 18)]
+)
 def test_no_more_transform_primes_than_the_bound_needs(q, primes):
     assert len(finite_field(q).residues(2**15, 2**14).channels) == primes
+
+
+@pytest.mark.parametrize("q", [*ORDERS, 10**9 + 7, 2**31 - 1, 65537**2])
+def test_transforms_hold_the_largest_sums(q):
+    field, oracle = finite_field(q), Oracle(q)
+    x = field.random(np.random.default_rng(q), 300)
+    for factor in (x, np.repeat(field.elements([q - 1]), 300)):
+        assert unpacked(trim(scalar_product(field, factor, factor))).tolist() == oracle.coefficients(
+            oracle.polynomial(factor) ** 2
+        )
+
+
+def test_random_elements_of_a_big_field_fill_it():
+    q = 3 * 2**66 + 1
+    drawn = unpacked(finite_field(q).random(np.random.default_rng(0), 3000))
+    assert max(drawn) < q and all(900 < (drawn >> 66 == third).sum() < 1100 for third in range(3))

@@ -5,12 +5,10 @@ import pytest
 
 import algos
 from algos import lab
-from tests.oracles import CLASSES, FIELDS, NTT_PRIME, Oracle, random_matrix
+from tests.oracles import CLASSES, FIELDS, GENERAL, NTT_PRIME, Oracle, random_matrix
 
 # (n, alpha, m): tiny sizes, m not dividing n, 2m - 1 > n, alpha near n, m = 1 and m = n.
 SHAPES = [(0, 1, 1), (1, 1, 1), (2, 2, 1), (2, 1, 2), (7, 6, 5), (9, 2, 9), (11, 3, 1), (14, 3, 5)]
-# The methods for special kinds of matrices have tests of their own.
-GENERAL = [name for name in lab.METHODS if not lab.describe_method(name).look]
 ALWAYS_ANSWER = {"auto", "dense-hessenberg", "dense-krylov", "flint"}
 
 

@@ -108,7 +108,7 @@ def test_other_prices_change_the_method_and_bad_ones_are_named(tmp_path, monkeyp
     monkeypatch.setenv("CHARLAB_TUNING", str(path))
     monkeypatch.setattr(tuning, "_prices", tuning._prices.__wrapped__)
     monkeypatch.setattr(tuning, "predict", tuning.predict.__wrapped__)
-    for dear, is_dense in [("dense-start", False), ("block-start blocked-calls", True)]:
+    for dear, is_dense in [("dense-start", False), ("block-start blocked-calls plain-calls", True)]:
         prices = dict.fromkeys(dear.split(), 1)
         path.write_text(json.dumps({"seconds_per_unit": dict.fromkeys(work.FIELD_KINDS, prices)}))
         assert (algos.charpoly(matrix).method == "dense-krylov") == is_dense

@@ -12,15 +12,16 @@ from tests.oracles import FIELDS, NTT_PRIME, Oracle
 @pytest.mark.parametrize("q", FIELDS)
 def test_determinant_agrees_with_fraction_free_elimination(q):
     field, oracle, rng = finite_field(q), Oracle(q), np.random.default_rng(q)
+    zero = field.zeros(1)
     # Degree 8 * 8 fills a transform exactly.
     for size, length in [(1, 5), (2, 1), (3, 12), (8, 9), (5, 30)]:
         dense = field.random(rng, size, size, length)
         singular, uneven, no_pivot = dense.copy(), dense.copy(), dense.copy()
         singular[-1] = resize(resize(singular[0], length - 1), length, 1)
-        singular[0, :, -1] = 0
-        uneven[0, :, 1:], uneven[:, -1, :1] = 0, 0
-        no_pivot[0, 0] = 0
-        sparse = dense * (rng.random(dense.shape) < 0.1)
+        singular[0, :, -1] = zero
+        uneven[0, :, 1:], uneven[:, -1, :1] = zero, zero
+        no_pivot[0, 0] = zero
+        sparse = np.where(rng.random(dense.shape) < 0.1, dense, zero)
         for matrix in (dense, singular, uneven, no_pivot, sparse):
             expected = oracle.polynomial_determinant(oracle.polynomials(matrix))
             assert oracle.polynomial(determinant(field, matrix)) == expected

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import algos
-from algos import lab
-from tests.oracles import CLASSES, NTT_PRIME, Oracle, random_matrix
+from tests.oracles import CLASSES, GENERAL, NTT_PRIME, Oracle, random_matrix
 
 SOME_FIELDS = [2, NTT_PRIME, 2**61 - 1, 3**5]
 
@@ -102,7 +101,7 @@ def test_a_matrix_with_no_structure_goes_to_a_dense_method():
     assert algos.charpoly(matrix, "structured-inverse").coefficients == expected
 
 
-@pytest.mark.parametrize("method", sorted(set(lab.METHODS) - {"dense-hessenberg", "dense-krylov", "flint"}))
+@pytest.mark.parametrize("method", sorted(set(GENERAL) - {"dense-hessenberg", "dense-krylov", "flint"}))
 def test_structured_methods_form_no_dense_matrix(method, monkeypatch):
     matrix, dense = random_matrix(np.random.default_rng(1), "toeplitz-like", NTT_PRIME, 400 if method == "auto" else 60)
     monkeypatch.setattr(type(matrix._core), "to_dense", None)

@@ -69,6 +69,6 @@ def test_a_refusal_names_its_cause(file, charlab, flags, code, message):
 def test_a_long_run_shows_progress_and_stops_at_ctrl_c(file):
     column = " ".join(map(str, np.random.default_rng(0).integers(0, 10**6, 300_000)))
     with started(*CHARLAB, "charpoly", file(f"toeplitz\ncolumn: {column}"), "--field", 998244353) as process:
-        assert any(line.startswith("sequence") for line in process.stdout)
+        assert any(line.startswith("baby-steps") for line in process.stdout)
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=30)[0].endswith("charlab: interrupted.\n") and process.returncode == 130
