@@ -39,7 +39,7 @@ def packed(integers: Array, dtype: Any) -> Array:
 
 def integer(item: Any) -> int:
     """Return one item of any storage as a Python integer."""
-    plain = item.item() if isinstance(item, np.void) else item
+    plain: Any = item.item() if isinstance(item, np.void) else item
     return int.from_bytes(plain, "little") if isinstance(plain, bytes) else int(plain)
 
 

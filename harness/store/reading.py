@@ -80,7 +80,7 @@ def to_rows(table: pa.Table, *wanted: str) -> Iterator[Row]:
     if wanted:
         table = table.select(list(dict.fromkeys((*Trial._fields, "status", *wanted))))
     for batch in table.to_batches(10_000):
-        yield from (Row.from_columns(stored | {"field": int(stored["field"])}) for stored in batch.to_pylist())
+        yield from map(Row.from_columns, batch.to_pylist())
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:

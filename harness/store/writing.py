@@ -53,7 +53,7 @@ class Writer:
         if not rows:
             return
         numbered = [
-            row.columns() | {"serial": self._serial + offset, "field": str(row.trial.field)}
+            row.columns() | {"serial": self._serial + offset}
             for offset, row in enumerate(rows)
         ]
         self._serial += len(rows)

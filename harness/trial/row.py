@@ -79,7 +79,7 @@ class Row:
     def columns(self) -> dict[str, Any]:
         """Return the value of each stored column."""
         own = {column.name: getattr(self, column.name) for column in COLUMNS}
-        return {"trial_id": self.trial.id, **self.trial._asdict(), **own}
+        return {"trial_id": self.trial.id, **self.trial._asdict(), "field": str(self.trial.field), **own}
 
     @staticmethod
     def from_columns(stored: Mapping[str, Any]) -> "Row":
@@ -87,7 +87,7 @@ class Row:
         values = {column.name: stored[column.name] for column in COLUMNS if column.name in stored}
         # Arrow gives a map as a list of pairs.
         maps: dict[str, Any] = {name: dict(values[name]) for name in PREFIXES if values.get(name) is not None}
-        return Row(Trial.of(stored), **values | maps)
+        return Row(Trial.of({**stored, "field": int(stored["field"])}), **values | maps)
 
 
 COLUMNS = [column for column in fields(Row) if column.metadata.get("is_column", True)]
