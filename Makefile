@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PEERS := .venv/.peers
 
-.PHONY: demo test test-all check check-wheel study performance publish bench bench-compare machine
+.PHONY: demo test test-all check check-wheel docs study performance publish bench bench-compare machine
 
 demo: $(INSTALLED)
 	$(BIN)/charlab run quick
@@ -24,14 +25,19 @@ check-wheel: $(INSTALLED)
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target "$$scratch/site" . && \
 	cd "$$scratch" && PYTHONPATH=site "$(CURDIR)/$(BIN)/python" "$(CURDIR)/tests/installed.py"
 
-# One worker for timings, so that no trial runs beside another.
-study: $(INSTALLED)
-	$(BIN)/charlab run study-timing --out runs/study --workers 1
-	$(BIN)/charlab run study-failures --out runs/study
-	$(BIN)/charlab run calibration --out runs/calibration
+docs: $(INSTALLED)
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[docs]'
+	$(BIN)/sphinx-build -q -W --keep-going docs build/docs
+	@echo "The manual and the API reference: build/docs/index.html"
 
-performance: $(INSTALLED)
-	$(BIN)/charlab run performance --workers 1
+# One worker for timings, so that no trial runs beside another.
+study: $(PEERS)
+	$(BIN)/charlab run study-timing --redo outdated --out runs/study --workers 1
+	$(BIN)/charlab run study-failures --redo outdated --out runs/study
+	$(BIN)/charlab run calibration --redo outdated --out runs/calibration
+
+performance: $(PEERS)
+	$(BIN)/charlab run performance --redo outdated --workers 1
 	$(BIN)/python experiments/million.py > runs/performance/million.json
 
 # Replaces the published results with those of study, performance and bench.
@@ -54,6 +60,10 @@ bench-compare: machine
 
 machine: $(INSTALLED)
 	$(BIN)/asv machine --yes
+
+$(PEERS): $(INSTALLED)
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[peers]'
+	touch $@
 
 # Bytecode is compiled on all cores, which pip does not do. Without it every worker would start slowly.
 $(INSTALLED): pyproject.toml

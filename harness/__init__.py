@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from harness.analysis.decay import failure_decay
     from harness.analysis.exponents import exponents, local_slopes
     from harness.analysis.failures import failure_rates
-    from harness.analysis.timings import compare, fastest_methods, timings
+    from harness.analysis.timings import compare, timings
+    from harness.analysis.winners import fastest_methods
     from harness.errors import HarnessError
     from harness.store.reading import load
     from harness.sweep import run
@@ -30,7 +31,7 @@ _HOMES = {
     "exponents": "analysis.exponents",
     "failure_decay": "analysis.decay",
     "failure_rates": "analysis.failures",
-    "fastest_methods": "analysis.timings",
+    "fastest_methods": "analysis.winners",
     "load": "store.reading",
     "local_slopes": "analysis.exponents",
     "run": "sweep",

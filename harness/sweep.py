@@ -19,9 +19,9 @@ from harness.experiment.loading import Loaded, Source, load_experiment
 from harness.plan import Plan
 from harness.plan.disagreements import Answers, OraclePlan, describe
 from harness.plan.ledger import Ledger
+from harness.plan.selection import CODE_KEYS, is_outdated
 from harness.plan.stages import plans
 from harness.store import reading, writing
-from harness.trial import fingerprints
 from harness.trial.plugins import is_plugin
 from harness.trial.row import Row
 from harness.trial.spec import FAULT_STATUSES, Trial
@@ -46,20 +46,18 @@ def local_cluster(loaded: Loaded, workers: int | None) -> Connector:
 
 
 def _warn_of_other_code(stored: pa.Table, loaded: Loaded) -> None:
-    keys, changed = ["kind", "method", "family", "method_version", "family_version", "code"], set()
+    kinds = stored.select(CODE_KEYS).group_by(CODE_KEYS).aggregate([])
     named = {method for grid in loaded.experiment.grids for method in grid.methods}
-    for row in stored.select(keys).group_by(keys).aggregate([]).to_pylist():
-        trial = Trial.of(row | {"field": 0, "alpha": 0})
-        if (
-            trial.method in named
-            and _is_current(trial, loaded)
-            and row["code"] not in (None, fingerprints.of_trial(trial).code)
-        ):
-            changed.add(trial.method)
+    trials = [Trial.of(row | {"field": 0, "alpha": 0}) for row in kinds.to_pylist()]
+    changed = {
+        trial.method
+        for trial, has_changed in zip(trials, is_outdated(kinds.to_pandas()), strict=True)
+        if has_changed and trial.method in named and _is_current(trial, loaded)
+    }
     if changed:
         _log.warning(
             f"this folder has trials from other code of {', '.join(sorted(changed))}. They count as done, and no "
-            "analysis pools them with new ones. To measure them with this code, use --redo or another --out"
+            "analysis pools them with new ones. To measure them with this code, use --redo outdated or another --out"
         )
 
 

@@ -29,7 +29,8 @@ def test_examples(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "python")), {}, page.name, None, 0)
     assert not doctest.DocTestRunner().run(session).failed
-    for text in blocks(page, "toml"):
+    # The tutorial's files need each other, and it has a test of its own.
+    for text in blocks(page, "toml") if page.name != "tutorial.md" else ():
         assert load_experiment(tomllib.loads(text)).experiment.grids
     for text in blocks(page, "matrix"):
         assert parse(text.encode(), None).matrix.shape == (3, 3)

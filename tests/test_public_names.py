@@ -121,8 +121,8 @@ def test_words_of_experiment_files():
     assert " ".join(schema.Slurm.model_fields) == "jobs cores memory walltime queue account interface exclusive"
     assert " ".join(lab.METHODS) == (
         "auto bsgs structured-inverse structured-inverse-dc wiedemann block-wiedemann interpolation power-sums "
-        "dense-hessenberg dense-krylov flint generator-bsgs components transfer-matrices few-eigenvalues "
-        "power-projection"
+        "dense-hessenberg dense-krylov flint generator-bsgs linbox pari components transfer-matrices "
+        "few-eigenvalues power-projection"
     )
     assert " ".join(FAMILIES) == (
         "toeplitz hankel toeplitz+hankel toeplitz-like hankel-like toeplitz+hankel-like toeplitz-point hankel-point "

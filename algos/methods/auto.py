@@ -16,7 +16,7 @@ from algos.structured.detect import Dense
 # Up to this size, dense elimination takes less time than describing the matrix to the cost model.
 _ALWAYS_DENSE = 32
 # Looking for a special kind of matrix may take this share of the next method's time, at first and after a failure.
-_FIRST_LOOK, _LATER_LOOK = 0.015, 0.1
+_FIRST_LOOK, _LATER_LOOK = 0.008, 0.1
 # Even the glances that turn a generic matrix down take about this long.
 _LEAST_LOOK_SECONDS = 2e-4
 

@@ -2,20 +2,27 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from algos import meter
 from algos.errors import UnsupportedError
-from algos.integers.matrix import IntegerMatrix
 from algos.kernels import limbs
 from algos.methods import dense
 from algos.methods.task import Answer
 from algos.structured.base import Structured
 from algos.structured.detect import Dense, refuse_if_too_large
 
-Given = Structured | Dense | IntegerMatrix
+
+class Given(Protocol):
+    """A matrix over a finite field, or over the integers."""
+
+    @property
+    def n(self) -> int: ...
+
+    def to_dense(self) -> Any: ...
+
 
 DESCRIPTION: dict[str, Any] = {
     "takes_dense": True,
@@ -28,7 +35,7 @@ DESCRIPTION: dict[str, Any] = {
 
 def prime_of(matrix: Given) -> int | None:
     """Return the characteristic, or None over the integers."""
-    return None if isinstance(matrix, IntegerMatrix) else matrix.field.characteristic
+    return matrix.field.characteristic if isinstance(matrix, Structured | Dense) else None
 
 
 def answer(matrix: Given, convert: Callable[[list[int]], Any], polynomial: Callable[[Any], Any]) -> Answer:
@@ -39,7 +46,9 @@ def answer(matrix: Given, convert: Callable[[list[int]], Any], polynomial: Calla
     with meter.stage("elimination"):
         coefficients = polynomial(converted)
     integers = [int(coefficient) for coefficient in coefficients]
-    return Answer(np.array(integers, object) if isinstance(matrix, IntegerMatrix) else matrix.field.elements(integers))
+    return Answer(
+        matrix.field.elements(integers) if isinstance(matrix, Structured | Dense) else np.array(integers, object)
+    )
 
 
 def require_main_thread(name: str) -> None:

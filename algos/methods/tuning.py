@@ -51,7 +51,9 @@ def _seconds(method: Method, problem: Problem, m: int) -> float:
 def product_seconds(problem: Problem) -> float:
     """Return the time of one product by a vector, among a few."""
     prices = _prices()[problem.field_kind]
-    return sum(prices[name] * amount for name, amount in products(problem, 8, 8).items()) / 8 + prices["blocked-calls"]
+    # The prices of the products' own calls are for whole sequences, so that of one giant step stands in for them.
+    arithmetic = sum(prices[name] * amount for name, amount in products(problem, 0, 8).items()) / 8
+    return arithmetic + prices["giant-calls"] * problem.channels
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,6 @@
 """The sizes at which one method overtakes another, from paired runs on the same matrices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -47,6 +47,8 @@ class PairedTimes(NamedTuple):
     freedom: int
     # 1 where a lead is only a lower bound, because the first method timed out, and -1 for an upper bound.
     bounds: Vector
+    # These are the ids of one pair of trials at each size.
+    trial_ids: tuple[str, ...] = ()
 
     @property
     def signs(self) -> Vector:
@@ -66,7 +68,7 @@ def _pairs(trials: pd.DataFrame) -> pd.DataFrame:
     # A sweep of m is one method against itself, which the best block sizes describe better.
     ran = ran[(ran["kind"] == "crossover") | ~in_sweep_of_m(ran)]
     shared = ["kind", *PROBLEM, *SETUP, "n", "seed", "repeat"]
-    sides = ran[[*shared, "method", "rival", "name", "code", "wall_seconds", "censored"]]
+    sides = ran[[*shared, "method", "rival", "name", "code", "wall_seconds", "censored", "trial_id"]]
     both = sides.merge(sides, on=shared, suffixes=("", "_other"))
     are_rivals = (both["rival"] == both["method_other"]) & (both["rival_other"] == both["method"])
     both = both[(both["method"] < both["method_other"]) & (are_rivals.fillna(False) | (both["kind"] == "timing"))]
@@ -91,9 +93,9 @@ def paired_times(trials: pd.DataFrame, variable: str = "n") -> Iterator[PairedTi
         leads = by_size["lead"].mean()
         if len(leads) > 1:
             errors = np.sqrt(np.maximum(pooled, variances) / counts)
-            yield PairedTimes(
-                keys, leads.index.to_numpy(float), leads.to_numpy(), errors, int(weights.sum()) or 30, bounds
-            )
+            ids = tuple(by_size["trial_id"].first() + " " + by_size["trial_id_other"].first())
+            sizes, freedom = leads.index.to_numpy(float), int(weights.sum()) or 30
+            yield PairedTimes(keys, sizes, leads.to_numpy(), errors, freedom, bounds, ids)
 
 
 def _crossing(pair: PairedTimes, before: int, after: int, allowed: Vector) -> Interval:
@@ -122,7 +124,7 @@ def _extrapolation(pair: PairedTimes) -> Keys:
     return root.exp().columns("extrapolated_n")
 
 
-def _outcomes(pair: PairedTimes) -> Iterator[Keys]:
+def _crossings(pair: PairedTimes) -> Iterator[Keys]:
     signs, index = pair.signs, np.arange(len(pair.sizes))
     sure = np.flatnonzero(signs).tolist()
     changes = [(i, j) for i, j in pairwise(sure) if signs[i] != signs[j]]
@@ -148,6 +150,18 @@ def _outcomes(pair: PairedTimes) -> Iterator[Keys]:
         crossing = _crossing(pair, i, j, (index >= start) & (index <= stop)).exp()
         sides = {"faster_below": pair.faster(signs[i]), "faster_above": pair.faster(signs[j])}
         yield {"outcome": "crossing", **sides, **crossing.columns("n")}
+
+
+def outcomes(pair: PairedTimes) -> Iterator[Keys]:
+    """Yield each crossing of the pair, or else the one outcome, with the range and the ratio at its top."""
+    last = regression.around(pair.leads[-1], pair.errors[-1], pair.freedom).exp()
+    last = last._replace(
+        low=0.0 if pair.bounds[-1] < 0 else last.low, high=np.inf if pair.bounds[-1] > 0 else last.high
+    )
+    extent = {"n_min": int(pair.sizes[0]), "n_max": int(pair.sizes[-1]), "sizes": len(pair.sizes)}
+    extent |= {"censored": int((pair.bounds != 0).sum())}
+    for outcome in _crossings(pair):
+        yield extent | last.columns("last_ratio") | outcome
 
 
 def _named_for(variable: str, column: str) -> str:
@@ -187,17 +201,15 @@ def crossovers(trials: pd.DataFrame, variable: str = "n") -> pd.DataFrame:
     >>> set(found.query("first == 'flint' and second == 'structured-inverse'")["faster_above"])
     {'structured-inverse'}
     """
-    rows = []
-    for pair in paired_times(trials, variable):
-        last = regression.around(pair.leads[-1], pair.errors[-1], pair.freedom).exp()
-        last = last._replace(
-            low=0.0 if pair.bounds[-1] < 0 else last.low, high=np.inf if pair.bounds[-1] > 0 else last.high
-        )
-        extent = {"n_min": int(pair.sizes[0]), "n_max": int(pair.sizes[-1]), "sizes": len(pair.sizes)}
-        extent |= {"censored": int((pair.bounds != 0).sum())}
-        for outcome in _outcomes(pair):
-            measured = extent | last.columns("last_ratio") | outcome
-            rows.append(pair.keys | {_named_for(variable, column): value for column, value in measured.items()})
+    return crossovers_of(paired_times(trials, variable), variable)
+
+
+def crossovers_of(pairs: Iterable[PairedTimes], variable: str) -> pd.DataFrame:
+    rows = [
+        pair.keys | {_named_for(variable, column): value for column, value in outcome.items()}
+        for pair in pairs
+        for outcome in outcomes(pair)
+    ]
     results = [
         "outcome", "n", "n_low", "n_high", "faster_below", "faster_above", "n_min", "n_max", "sizes", "censored",
         "last_ratio", "last_ratio_low", "last_ratio_high", "sure_n_min", "sure_n_max",

@@ -1,4 +1,4 @@
-"""Times as they were measured: by cell, the fastest method of each problem, and one run against another."""
+"""Times as they were measured: by cell, and one run against another."""
 
 import numpy as np
 import pandas as pd
@@ -7,16 +7,12 @@ from scipy import special
 from harness.analysis import regression
 from harness.analysis.series import (
     CONFIDENCE,
-    PROBLEM,
     SERIES,
-    SETUP,
     groups,
     table,
     timed,
-    variant_name,
     without,
 )
-from harness.trial import catalogue
 
 _MEDIANS = ["displacement_rank", "m", "operations", "peak_bytes"]
 
@@ -34,7 +30,7 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
     pandas.DataFrame
         One row for each cell. `seconds` is the geometric mean, with its 95% interval, and `least` and `most` are the
         extremes. The other costs are medians. If `timeouts` is not zero, `seconds` is a lower bound. `failed` counts
-        every other trial that is not ok.
+        every other trial that is not ok. `trial_id` names the fastest trial.
 
     Examples
     --------
@@ -44,10 +40,10 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
     >>> bool((cells["least"] <= cells["most"]).all())
     True
     """
-    ran = timed(trials)
+    ran = timed(trials).sort_values(["usable", "wall_seconds"], ascending=[False, True])
     medians = [*_MEDIANS, *(column for column in ran if column.startswith(("seconds_", "operations_")))]
     cells = (
-        ran[[*SERIES, "n", "usable", "censored"]]
+        ran[[*SERIES, "n", "usable", "censored", "structure", "trial_id"]]
         .assign(
             log=np.log(ran["wall_seconds"].where(ran["usable"] | ran["censored"]).astype(float)),
             **{column: ran[column].astype(float).where(ran["usable"]) for column in medians},
@@ -66,48 +62,11 @@ def timings(trials: pd.DataFrame) -> pd.DataFrame:
             seconds_low=np.exp(mean - margin),
             seconds_high=np.exp(mean + margin).where(result["timeouts"] == 0, np.inf),
             **cells[medians].median(),
+            **cells[["structure", "trial_id"]].first(),
         )
         .drop(columns="ok")
         .reset_index()
     )
-
-
-def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
-    """Find the fastest method for each problem on which several ran.
-
-    Each method enters with its least time at its best m. `auto` is left out, since it runs one of the others.
-
-    Parameters
-    ----------
-    trials : pandas.DataFrame
-        The trials, as `load` or `run` gives them.
-
-    Returns
-    -------
-    pandas.DataFrame
-        One row for each problem, with the `method`, the `runner_up`, and as `lead` the ratio of their times.
-
-    Examples
-    --------
-    >>> import harness
-    >>> trials = harness.load("results")
-    >>> bool((fastest_methods(trials.query("n == 1024"))["lead"] >= 1).all())
-    True
-    """
-    cells, rows = timings(trials), []
-    keys = [*PROBLEM, *SETUP, "n"]
-    is_named = cells["method"].map(lambda name: not catalogue.describe(name).delegates).astype(bool)
-    for problem, group in groups(cells[cells["seconds"].notna() & is_named], keys):
-        ranked = group.sort_values("least").drop_duplicates("method").to_dict("records")
-        if len(ranked) > 1 and not ranked[0]["timeouts"]:
-            best, second = ranked[:2]
-            rows.append(
-                problem
-                | {"method": best["method"], "variant": variant_name(best), "seconds": best["least"]}
-                | {"runner_up": second["method"], "lead": second["least"] / best["least"], "methods": len(ranked)}
-                | {"is_clear": bool(best["seconds_high"] < second["seconds_low"])}
-            )
-    return table(rows, [*keys, "method", "variant", "seconds", "runner_up", "lead", "is_clear", "methods"])
 
 
 def compare(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:

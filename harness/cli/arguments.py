@@ -76,7 +76,8 @@ def parser() -> ArgumentParser:
     command.add_argument("--dry-run", action="store_true", help="list the cells and what is done, and run nothing")
     command.add_argument(
         "--redo", nargs="*", action="extend", metavar="KEY=VALUE",
-        help="run stored trials again: all, or those that match, as in method=bsgs n=256,512 or status=wrong",
+        help="run stored trials again: all, or those that match, as in method=bsgs n=256,512 or status=wrong; "
+        "`outdated` selects those whose method's code has changed",
     )  # fmt: skip
     _cluster_flags(command)
 

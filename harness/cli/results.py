@@ -6,6 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from harness.analysis import timings
+from harness.analysis.series import variant_name
 from harness.cli import display
 from harness.errors import HarnessError
 from harness.report import formats, wording
@@ -67,7 +68,7 @@ def compare(arguments: Namespace) -> int:
         ("method", "problem", "A", "B", "ratio B/A (95% interval)", "operations B/A", "B is"),
         (
             (
-                wording.variant_name(row),
+                variant_name(row),
                 names.problem(row),
                 wording.seconds(row["seconds_before"]),
                 wording.seconds(row["seconds_after"]),

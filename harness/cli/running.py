@@ -21,7 +21,7 @@ from harness.errors import HarnessError
 from harness.experiment.loading import Loaded, load_experiment
 from harness.plan.grid import expand
 from harness.plan.ledger import Ledger
-from harness.plan.selection import selected
+from harness.plan.selection import OUTDATED, selected
 from harness.plan.stages import outlook
 from harness.store import layout, locking, reading
 from harness.trial import families
@@ -108,7 +108,9 @@ def _execute(
 def run(arguments: Namespace) -> int:
     loaded = load_experiment(arguments.experiment)
     folder = arguments.out or sweep.default_folder(loaded.experiment.name)
-    redone = set() if arguments.redo is None else selected(reading.load(folder), arguments.redo)
+    # A new folder has nothing that is outdated, so that one command can both start a run and bring it up to date.
+    is_new = arguments.redo == [OUTDATED] and not (folder / layout.PARTS).is_dir()
+    redone = set() if arguments.redo is None or is_new else selected(reading.load(folder), arguments.redo)
     if arguments.dry_run:
         _dry_run(loaded, folder, redone)
         return 0

@@ -6,8 +6,11 @@ import pandas as pd
 
 from harness.errors import HarnessError, excerpt, unknown
 from harness.text import field_order
+from harness.trial import fingerprints
 from harness.trial.spec import Trial
 
+OUTDATED = "outdated"
+CODE_KEYS = ["kind", "method", "family", "method_version", "family_version", "code"]
 _KEYS = ("trial_id", *Trial._fields, "status", "m", "code", "environment")
 
 
@@ -18,11 +21,24 @@ def _matches(trials: pd.DataFrame, key: str, value: str) -> pd.Series:
     return texts == (str(field_order(value)) if key == "field" else value)
 
 
+def is_outdated(trials: pd.DataFrame) -> pd.Series:
+    """Mark the trials whose method would now run other code of charlab."""
+    marks = pd.Series(False, trials.index)
+    for values, rows in trials[trials["code"].notna()].groupby(CODE_KEYS, dropna=False):
+        stored = {key: None if pd.isna(value) else value for key, value in zip(CODE_KEYS, values, strict=True)}
+        marks[rows.index] = stored["code"] != fingerprints.of_trial(Trial.of(stored | {"field": 0, "alpha": 0})).code
+    return marks
+
+
 def selected(trials: pd.DataFrame, terms: Sequence[str]) -> set[str]:
     """Return the ids of the trials that match the terms, each KEY=VALUE or a method, family, status or id.
 
-    Values of one key are alternatives, and a trial must match every key.
+    Values of one key are alternatives, and a trial must match every key. The term `outdated` keeps only the trials
+    whose code has changed, and it is no error if there are none.
     """
+    if OUTDATED in terms:
+        others = [term for term in terms if term != OUTDATED]
+        return selected(trials, others) & set(trials["trial_id"][is_outdated(trials)])
     by_key: dict[str, pd.Series] = {}
     for term in terms:
         given, _, values = term.lower().rpartition("=")

@@ -10,6 +10,7 @@ _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " ", "α": r"$\alpha$",
     "ω": r"$\omega$", "×": r"$\times$", "–": "--", "≥": r"$\geq$", "≤": r"$\leq$", "∞": r"$\infty$", "µ": r"$\mu$",
+    "²": "$^2$", "…": r"\ldots{}",
     **{special: f"\\{special}" for special in "&%$#_{}"},
 }  # fmt: skip
 

@@ -6,22 +6,22 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
 
 from harness.analysis import versions
 from harness.errors import HarnessError
-from harness.report import formats, outline, wording
+from harness.report import drawing, formats, interactive, outline, wording
 from harness.report.analyses import Analyses
-from harness.report.drawing import MAX_PANELS
-from harness.report.findings import findings
 from harness.store import layout, reading
 
 # A page shows this many rows of a table, and its CSV file all of them.
 _MAX_ROWS = 600
-# Longer tables start folded.
-_OPEN_ROWS = 40
+# A section shows this many notes at once, and folds the others away.
+_OPEN_NOTES = 5
+_MOST_WORDS = 2500
 _INDEX = ".report-files.json"
 
 _templates = jinja2.Environment(
@@ -37,6 +37,7 @@ _templates.filters |= {
     "md": formats.markdown,
     "base64": lambda data: base64.b64encode(data).decode(),
 }
+_templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
 def _own_files(folder: Path) -> set[str]:
@@ -64,46 +65,60 @@ def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
         layout.write_atomically(folder / name, data)
 
 
-def _notices(folder: Path, older: int) -> dict[str, list[str]]:
+def _notices(folder: Path, older: int) -> list[str]:
     """Say what the report lacks."""
     left_out = (
         f"{older:,} trials of older versions of your code are left out. `charlab report --all-versions` has them."
     )
-    notices = [notice for notice in (reading.damage_notice(folder), left_out if older else None) if notice]
-    return {"Left out": notices} if notices else {}
+    return [notice for notice in (reading.damage_notice(folder), left_out if older else None) if notice]
+
+
+def _readme(context: dict[str, Any]) -> str:
+    """Render the README with as many notes in each section as keep it short."""
+    longest = max((len(section.notes) for section in context["report"].sections), default=0)
+    for most_notes in range(longest, -1, -1):
+        text = _templates.get_template("README.md").render(context, most_notes=most_notes)
+        if len(text.split()) <= _MOST_WORDS:
+            break
+    return text
 
 
 def write(
     folder: Path, trials: pd.DataFrame, figure_format: str = "svg", *, all_versions: bool = False
 ) -> tuple[Path, list[str]]:
-    """Write the report, and return its path and the first finding on each topic.
-
-    A published study also gets a README.
-    """
+    """Write the report, and return its path and its headlines. A published study also gets a README."""
     manifest = layout.read_manifest(folder)
     draws = max((record["settings"].get("controls", 0) for record in manifest["experiments"].values()), default=0)
     current, stored = layout.current_versions(folder), len(trials)
     trials = (versions.labelled if all_versions else versions.latest)(trials, current)
     results = Analyses(trials, draws)
-    sections, found = outline.sections(results), _notices(folder, stored - len(trials)) | findings(results)
-    images = {plot.name: plot.render(sorted({"svg", figure_format})) for section in sections for plot in section.plots}
+    report, notices = outline.outline(results), _notices(folder, stored - len(trials))
+    images = {chart.name: drawing.render(chart, sorted({"svg", figure_format})) for chart in report.charts()}
     files = {f"figures/{name}.{kind}": data for name, rendered in images.items() for kind, data in rendered.items()}
     files |= {f"tables/{name}.csv": formats.csv(frame, 6).encode() for name, frame in results.frames().items()}
-    for table in (table for section in sections for table in section.tables):
+    for table in report.tables():
         files[f"tables/{table.name}.tex"] = _templates.get_template("table.tex").render(table=table).encode()
+        # A table with no analysis of its name is written as it is shown.
+        files.setdefault(
+            f"tables/{table.name}.csv", formats.csv(pd.DataFrame(table.rows, columns=table.header)).encode()
+        )
     experiments = {name: record["settings"].get("description", "") for name, record in manifest["experiments"].items()}
     context = {
         "experiments": experiments,
-        "findings": found,
-        "sections": sections,
-        "images": images,
+        "report": report,
+        "notices": notices,
         "rows": len(trials),
         "field": results.names.usual_field and wording.field(results.names.usual_field),
-        "max_rows": _MAX_ROWS,
-        "open_rows": _OPEN_ROWS,
-        "max_panels": MAX_PANELS,
     }
-    for page in ("report.html", *(["README.md"] if manifest.get("published") else [])):
-        files[page] = _templates.get_template(page).render(context).encode()
+    page = {
+        "images": images,
+        "data": {chart.name: interactive.chart_data(chart) for chart in report.charts()},
+        "scripts": interactive.scripts(has_charts=bool(images)),
+        "max_rows": _MAX_ROWS,
+        "open_notes": _OPEN_NOTES,
+    }
+    files["report.html"] = _templates.get_template("report.html").render(context | page).encode()
+    if manifest.get("published"):
+        files["README.md"] = _readme(context).encode()
     _replace_files(folder, files)
-    return folder / "report.html", [sentences[0] for sentences in found.values()]
+    return folder / "report.html", [*notices, *report.headlines()]

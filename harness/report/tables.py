@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis.series import Keys
+from harness.analysis.series import Keys, variant_name
+from harness.report import styles
 from harness.report.analyses import Analyses
-from harness.report.wording import MISSING, count, interval, number, seconds, variant_name
+from harness.report.wording import MISSING, count, interval, number, seconds
 from harness.trial.catalogue import describe
 
 Columns = dict[str, Callable[[Keys], object]]
@@ -21,7 +22,7 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-def _table(name: str, title: str, frame: pd.DataFrame, columns: Columns) -> Table:
+def table(name: str, title: str, frame: pd.DataFrame, columns: Columns) -> Table:
     """Build a table. A column with nothing in it is left out."""
     records = frame.to_dict("records")
     cells = {
@@ -45,9 +46,9 @@ def claims(results: Analyses) -> Table:
         ends = {"x": row["measured"], "x_low": row["low"], "x_high": row["high"]}
         return interval(ends, "x", None if row["measure"] == "failures" else 2)
 
-    return _table(
+    return table(
         "claims",
-        "The paper's claims",
+        "Every verdict on a claim, with its reason",
         results.claims,
         {
             "claim": lambda row: row["claim"].replace("alpha", "α"),
@@ -76,7 +77,7 @@ def _flags(row: Keys) -> str:
 def exponents(results: Analyses, variable: str, *, by_stage: bool) -> Table:
     fits, symbol = results.exponents[variable], variable.replace("alpha", "α")
     fits = fits[((fits["stage"] != "total") == by_stage) & (fits["points"].astype(float) > 2)]
-    return _table(
+    return table(
         f"exponents-in-{variable}-by-stage" if by_stage else f"exponents-in-{variable}",
         f"Exponents in {symbol}, by stage" if by_stage else f"Exponents in {symbol}",
         fits,
@@ -108,7 +109,7 @@ def joint_exponents(results: Analyses) -> Table:
         "bound in m": lambda row: number(row["predicted"], 2),
         "verdict": itemgetter("verdict"),
     }
-    return _table("joint-exponents", "Operations by stage, in n and m together", results.joint_exponents, columns)
+    return table("joint-exponents", "Operations by stage, in n and m together", results.joint_exponents, columns)
 
 
 def controls(results: Analyses) -> Table:
@@ -122,7 +123,7 @@ def controls(results: Analyses) -> Table:
     frame = pd.DataFrame(list(cases.values()))
     heads = [*frame.columns[:3], *sorted(frame.columns[3:], key=lambda head: ("alone" in head, head))]
     columns: Columns = {head: itemgetter(head) for head in heads}
-    return _table("controls", "How often each control is called consistent with n^(5/3)", frame, columns)
+    return table("controls", "How often each control is called consistent with n^(5/3)", frame, columns)
 
 
 def failure_bounds(results: Analyses) -> Table:
@@ -137,13 +138,13 @@ def failure_bounds(results: Analyses) -> Table:
             interval(row, "looseness") if row["failures"] else f"≥ {number(row['looseness_low'])}"
         ),
     }
-    return _table(
+    return table(
         "failure-bounds", "The failure bound, part by part", bounds[bounds["bound"].astype(float) < 1], columns
     )
 
 
 def timings(results: Analyses) -> Table:
-    return _table(
+    return table(
         "timings",
         "All timings",
         results.timings,
@@ -163,6 +164,7 @@ def timings(results: Analyses) -> Table:
             "trials": itemgetter("trials"),
             "timeouts": lambda row: row["timeouts"] or "",
             "failed": lambda row: row["failed"] or "",
+            "fastest trial": itemgetter("trial_id"),
         },
     )
 
@@ -175,7 +177,7 @@ def best_block_sizes(results: Analyses) -> Table:
             else count(row[f"{name}_m"])
         )
 
-    return _table(
+    return table(
         "best-block-sizes",
         "The best block size",
         results.best_block_sizes,
@@ -194,11 +196,21 @@ def crossovers(results: Analyses, kind: str, variable: str = "n") -> Table:
     found = results.crossovers if variable == "n" else results.crossovers_in_alpha
     symbol, name = variable.replace("alpha", "α"), "crossovers" if variable == "n" else "crossovers-in-alpha"
 
+    if variable == "alpha":
+        records = found.to_dict("records")
+        ends = [f"alpha{suffix}" for suffix in ("", "_low", "_high", "_min", "_max")]
+        found = found.assign(
+            **{
+                end: [results.names.rank(row, row[end]) if pd.notna(row[end]) else None for row in records]
+                for end in ends
+            }
+        )
+
     def outcome(row: Keys) -> str:
         place = interval(row, variable, 0 if variable == "n" else 1)
         return f"{symbol} = {place}" if row["outcome"] == "crossing" else str(row["outcome"])
 
-    return _table(
+    return table(
         f"{name}-in-grids" if kind == "timing" else name,
         f"Crossovers in {symbol}, " + ("by search" if kind == "crossover" else "in the timing grids"),
         found[found["kind"] == kind],
@@ -210,13 +222,13 @@ def crossovers(results: Analyses, kind: str, variable: str = "n") -> Table:
             "crossover (95% interval)": outcome,
             "faster at the top": itemgetter("faster_above"),
             "first / second at the top": lambda row: interval(row, "last_ratio"),
-            f"extrapolated {symbol}": lambda row: interval(row, f"extrapolated_{variable}", 0),
+            "extrapolated n, not measured": lambda row: interval(row, "extrapolated_n", 0),
         },
     )
 
 
 def failure_rates(results: Analyses) -> Table:
-    return _table(
+    return table(
         "failure-rates",
         "Failure rates of bare runs",
         results.failure_rates,
@@ -239,7 +251,7 @@ def failure_rates(results: Analyses) -> Table:
 
 
 def failure_decay(results: Analyses) -> Table:
-    return _table(
+    return table(
         "failure-decay",
         "Fits of rate = c / q^b",
         results.failure_decay,
@@ -254,23 +266,21 @@ def failure_decay(results: Analyses) -> Table:
 
 
 def methods(results: Analyses) -> Table:
-    ran = results.trials.groupby(["method", "code"]).size().reset_index(name="rows")
+    ran = pd.DataFrame({"method": sorted(results.trials["method"].unique(), key=styles.rank)})
     columns: Columns = {
         "method": itemgetter("method"),
         "name": lambda row: describe(row["method"]).title,
         "in the paper": lambda row: describe(row["method"]).paper or "",
         "what it does": lambda row: describe(row["method"]).summary,
-        "code": itemgetter("code"),
-        "rows": itemgetter("rows"),
     }
-    return _table("methods", "The methods", ran, columns)
+    return table("methods", "Which method is which", ran, columns)
 
 
 def environments(results: Analyses) -> Table:
     keys = ["environment", "kind", "threads", "cpu", "libraries"]
     summary = results.trials.groupby(keys).agg(rows=("n", "size"), beside=("neighbours", "max")).reset_index()
     columns: Columns = {key: itemgetter(key) for key in (*keys, "rows")}
-    return _table(
+    return table(
         "environments", "Where the trials ran", summary, columns | {"most trials beside one": itemgetter("beside")}
     )
 
@@ -281,7 +291,7 @@ def unfinished(results: Analyses) -> Table:
     summary = trouble.groupby(["status", "method", "family", "field"]).agg(
         rows=("n", "size"), n=("n", "min"), message=("message", "first")
     )
-    return _table(
+    return table(
         "unfinished",
         "Trials that gave no right answer",
         summary.reset_index(),

@@ -52,10 +52,7 @@ class Writer:
     def append(self, rows: list[Row]) -> None:
         if not rows:
             return
-        numbered = [
-            row.columns() | {"serial": self._serial + offset}
-            for offset, row in enumerate(rows)
-        ]
+        numbered = [row.columns() | {"serial": self._serial + offset} for offset, row in enumerate(rows)]
         self._serial += len(rows)
         with _explained(self._folder):
             self._keep(pa.Table.from_pylist(numbered, SCHEMA), 0)

@@ -6,6 +6,8 @@ from harness.store import layout, reading
 from harness.trial.row import Row
 from harness.trial.spec import Trial
 
+HOSTILE = "=</script><img src=x onerror=alert(1)>$x_1$ & 5% \\input{y}|$$z$$"
+
 
 def row(method, n, seconds=None, *, kind="timing", status="ok", family="toeplitz", field=998244353, **more):
     own = {key: more.pop(key) for key in list(more) if key in Trial._fields}
@@ -13,6 +15,15 @@ def row(method, n, seconds=None, *, kind="timing", status="ok", family="toeplitz
     known = {"environment": "here", "code": "this", "cpu": "cpu", "libraries": "none", "serial": 0}
     known |= {"structure": "toeplitz-like", "displacement_rank": trial.alpha}
     return Row(trial, status, wall_seconds=seconds, **known | more)
+
+
+def series(method, cost, sizes=(100, 200, 400, 800, 1600, 3200), **keys):
+    """Return three nearly equal trials at each size, whose time and operations follow the cost."""
+    return [
+        row(method, n, cost(n) * (1 + repeat / 100), repeat=repeat, operations=round(cost(n) * 1e9), **keys)
+        for n in sizes
+        for repeat in range(3)
+    ]
 
 
 def timeout(method, n, limit, **more):
