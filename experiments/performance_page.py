@@ -8,7 +8,6 @@ import jinja2
 import pandas as pd
 
 import harness
-from harness.analysis.noise import noise
 from harness.report import wording
 
 PRIME = 998244353
@@ -18,17 +17,18 @@ def page(results: Path) -> str:
     folder = results / "performance"
     trials = harness.load(folder)
     cells = harness.timings(trials)
-    cells = cells[cells["m_rule"].isna() | (cells["m_rule"] == "auto")]
-    benchmarks = pd.read_csv(folder / "benchmarks.csv").fillna({"case": ""}).set_index(["benchmark", "case"])
+    benchmarks = pd.read_csv(folder / "benchmarks.csv").fillna({"case": ""}).set_index(["benchmark", "case"])["value"]
+
+    def matching(n: int, **settings: Any) -> list[dict[str, Any]]:
+        wanted = {"n": n, "method": "auto", "family": "toeplitz", "field": PRIME, "threads": 1} | settings
+        return [row for row in cells.to_dict("records") if all(row[key] == value for key, value in wanted.items())]
 
     def cell(n: int, **settings: Any) -> dict[str, Any]:
-        wanted = {"n": n, "method": "auto", "family": "toeplitz", "field": PRIME, "threads": 1} | settings
-        (row,) = cells[(cells[list(wanted)] == pd.Series(wanted)).all(axis=1)].to_dict("records")
-        return dict(row)
+        (row,) = matching(n, **settings)
+        return row
 
-    study = harness.load(results)
-    sweeps = pd.concat([harness.best_block_sizes(run) for run in (study, trials)])
-    sweeps = sweeps.query("method == 'structured-inverse' and measure == 'time' and n >= 1024 and auto_ratio > 0")
+    versions = [text.split(", ") for text in sorted(trials["libraries"].unique(), key=len)]
+    repeated = cells[cells["trials"] > 1]
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), undefined=jinja2.StrictUndefined, trim_blocks=True
     )
@@ -37,13 +37,15 @@ def page(results: Path) -> str:
     return templates.get_template("performance_page.jinja").render(
         cell=cell,
         time=lambda n, **settings: cell(n, **settings)["least"],
-        bench=lambda name, case="": benchmarks["value"][name, case],
+        time_or_none=lambda n, **settings: next((row["least"] for row in matching(n, **settings)), None),
+        bench=lambda name, case="": benchmarks[name, case],
+        cases=lambda name: benchmarks[name].dropna(),
+        dense_sizes=sorted(set(cells["n"][cells["method"] == "linbox"])),
         million=json.loads((folder / "million.json").read_text()),
-        sweeps=sweeps.sort_values(["family", "alpha", "n"]).to_dict("records"),
         cpu=wording.listing(trials["cpu"].unique()),
-        libraries=wording.listing(trials["libraries"].unique()),
-        study_spread=noise(study)["spread"].max(),
-        spread=(cells["most"] / cells["least"]).median(),
+        libraries=wording.listing(versions[0]),
+        peers=wording.listing(sorted({name for names in versions for name in names} - set(versions[0]))),
+        spread=(repeated["most"] / repeated["least"]).median(),
     )
 
 

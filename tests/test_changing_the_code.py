@@ -1,6 +1,7 @@
 """What follows from an edit, tried on a copy of the packages."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -69,6 +70,11 @@ def test_a_new_method_takes_one_file_and_one_line(copy):
     assert set(trials["route"]) == {"toy"} and set(trials["status"]) == {"ok"} and len(trials) == 8
     assert "It claims to cost nothing." in (copy / "runs/toy/report.html").read_text()
     assert python(copy, "-c", "import charlab; print(charlab.theory.exponent('toy', 'hankel-like', 'n'))") == "3.0\n"
+
+    edit(copy / "algos/methods/dense_krylov.py", "outside.argmax()", "outside.argmin()")
+    planned = ["-m", "charlab", "run", "toy.toml", "--dry-run", "--redo", "outdated"]
+    assert re.search(r"timing trials +8 +4 +4", python(copy, *planned))
+    assert re.search(r"timing trials +8 +0 +8", python(copy, *planned, "--out", "new"))
 
 
 def test_an_edit_changes_the_code_of_just_the_methods_that_can_run_it(copy):

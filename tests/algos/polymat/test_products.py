@@ -32,6 +32,16 @@ def test_every_transform_length_holds_the_largest_sums(q):
         )
 
 
+@pytest.mark.parametrize("lengths", [(150, 7), (7, 150), (90, 91)])
+def test_products_beyond_the_longest_transform_are_split(lengths, monkeypatch):
+    monkeypatch.setattr("algos.polymat.arithmetic.MAX_POINTS", 32)
+    field, oracle, rng = finite_field(NTT_PRIME), Oracle(NTT_PRIME), np.random.default_rng(1)
+    left, right = (field.random(rng, 2, 2, length) for length in lengths)
+    full = product(field, left, right)
+    assert (oracle.polynomials(full) == oracle.polynomials(left) @ oracle.polynomials(right)).all()
+    assert np.array_equal(middle_product(field, left, right, 3, lengths[1]), full[..., 3 : lengths[1]])
+
+
 @pytest.mark.parametrize("q", [2, NTT_PRIME, 3**5])
 @pytest.mark.parametrize(("size", "length"), [(1, 700), (3, 45)])
 def test_series_inverse(q, size, length):

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
@@ -76,6 +77,24 @@ def test_a_run_stored_in_version_1_resumes_with_nothing_redone(tmp_path):
     loaded = Loaded.from_record(manifest["experiments"]["stored"])
     sweep.execute(loaded, folder, lambda: pytest.fail("a cluster was started"))
     assert harness.load(folder).equals(harness.load(VERSION_1))
+
+
+def test_the_study_that_was_published_in_version_1_opens_and_gives_its_figures():
+    trials = harness.load(VERSION_1.with_name("version-1-study"))
+    fits = harness.exponents(
+        trials.query("method == 'structured-inverse' and family == 'toeplitz' and m_rule == 'auto'")
+    )
+    assert len(trials) == 9548
+    assert fits.query("measure == 'operations' and stage == 'total'")["slope"].round(2).tolist() == [1.75]
+
+
+def test_a_run_stored_in_version_2_opens_whole():
+    folder = VERSION_1.with_name("version-2")
+    trials, raw = harness.load(folder), pq.read_table(next((folder / "trials").iterdir()))
+    for name in set(raw.column_names) - set(PREFIXES):
+        assert trials[name].notna().sum() == len(raw) - raw[name].null_count, name
+    assert all(Trial.of(row).id == row["trial_id"] for row in trials.replace({pd.NA: None}).to_dict("records"))
+    assert set(trials["field"]) == {2, 998244353, 2**255 - 19} and set(trials["omega"]) == {2.373, 3}
 
 
 def test_a_new_option_changes_the_id_only_where_it_is_used():
