@@ -13,6 +13,8 @@ from harness.trial import catalogue
 from harness.trial.plugins import is_plugin
 
 BASELINE = "the strongest baseline"
+# A search in one variable leaves two points in the other, which show no trend.
+_LEAST_POINTS = 3
 _PLACE = [*PROBLEM, "n", *SETUP]
 
 
@@ -63,7 +65,7 @@ def _envelope(pairs: list[PairedTimes], variable: str) -> Contest | None:
         for pair, size in chosen
         if bottom <= size <= top and size in pair.sizes
     ]
-    if len(points) < 2:
+    if len(points) < _LEAST_POINTS:
         return None
     columns = {
         name: np.array([getattr(pair, name)[k] for pair, k in points])
@@ -81,7 +83,7 @@ def _envelope(pairs: list[PairedTimes], variable: str) -> Contest | None:
 
 def contests(pairs: Iterable[PairedTimes], variable: str) -> Iterator[Contest]:
     """Yield a contest for each method and problem. In a problem without both kinds, each meets all the others."""
-    by_problem = defaultdict(list)
+    by_problem: dict[tuple[object, ...], list[PairedTimes]] = defaultdict(list)
     for pair in pairs:
         by_problem[tuple(pair.keys.get(key) for key in _PLACE)] += [pair, _reversed(pair)]
     for both_ways in by_problem.values():

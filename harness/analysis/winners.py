@@ -50,14 +50,15 @@ def _ranking(cells: pd.DataFrame, whole_run: tuple[float, int]) -> Keys | None:
     )
 
 
-def _lacks_a_method(found: pd.DataFrame, variable: str) -> pd.Series:
-    """Mark the problems without some method that ran at both a smaller and a larger value of the variable."""
+def _lacks_a_contender(found: pd.DataFrame, variable: str) -> pd.Series:
+    """Mark the problems without a method that ran on both sides of them, and that led somewhere along that line."""
     marks = pd.Series(False, found.index)
     for _, line in groups(found, without(KEYS, variable)):
         line = line.sort_values(variable)
         ran = [set(names.split()) for names in line["ran"]]
+        leaders = set(" ".join([*line["method"], *line["tied"]]).split())
         for k, index in enumerate(line.index):
-            marks[index] = bool((set().union(*ran[:k]) & set().union(*ran[k + 1 :])) - ran[k])
+            marks[index] = bool((leaders & set().union(*ran[:k]) & set().union(*ran[k + 1 :])) - ran[k])
     return marks
 
 
@@ -65,7 +66,7 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
     """Find the fastest method for each problem on which several ran.
 
     Each method enters with its least time at its best m. `auto` is left out, since it runs one of the others. A
-    problem that only a crossover search chose counts if it has all the methods that ran on both sides of it.
+    problem is left out if it lacks a method that leads at another size, and that ran at both a smaller and a larger.
 
     Parameters
     ----------
@@ -92,8 +93,4 @@ def fastest_methods(trials: pd.DataFrame) -> pd.DataFrame:
     whole_run = _squares(cells)
     rankings = ((problem, _ranking(group, whole_run)) for problem, group in groups(cells, KEYS))
     found = table([problem | ranking for problem, ranking in rankings if ranking], [*KEYS, *_RESULTS])
-    place = [*PROBLEM, "n"]
-    in_grid = pd.MultiIndex.from_frame(found[place]).isin(
-        list(trials.loc[trials["kind"] == "timing", place].drop_duplicates().itertuples(index=False))
-    )
-    return found[in_grid | ~(_lacks_a_method(found, "n") | _lacks_a_method(found, "alpha"))].reset_index(drop=True)
+    return found[~(_lacks_a_contender(found, "n") | _lacks_a_contender(found, "alpha"))].reset_index(drop=True)

@@ -61,8 +61,8 @@ def _plot(axes: Axes, points: Sequence[Point], **look: Any) -> None:
 def _draw_series(axes: Axes, series: Series) -> None:
     look = _look(series)
     if series.kind == "bars":
-        for x, y, low, *_ in series.points:
-            axes.bar(x, y, bottom=low, color=series.style.colour)
+        for point in series.points:
+            axes.bar(point.x, point.y, bottom=point.low, color=series.style.colour)
     elif series.kind == "wedges":
         for point in series.points:
             start, end = (90 + 360 * (turn or 0) for turn in (point.low, point.high))
@@ -73,7 +73,8 @@ def _draw_series(axes: Axes, series: Series) -> None:
         hollow = {"linestyle": "", "markerfacecolor": "white", "markersize": 6}
         _plot(axes, [point for point in series.points if point.is_hollow], **look | hollow)
     if series.kind == "line":
-        axes.fill_between(*zip(*series.band(), strict=True), color=series.style.colour, alpha=0.15, linewidth=0)
+        x, low, high = zip(*series.band(), strict=True)
+        axes.fill_between(x, low, high, color=series.style.colour, alpha=0.15, linewidth=0)
 
 
 def _draw_panel(axes: Axes, panel: Panel, title_width: int) -> None:
@@ -92,7 +93,7 @@ def _figure(chart: Chart) -> Figure:
     panels = chart.panels[: chart.shown]
     columns = min(chart.columns, len(panels))
     rows, width = -(-len(panels) // columns), 7.5 if columns == chart.columns == 1 or len(panels) == 1 else 10
-    figure, legend = Figure(layout="constrained"), {}
+    figure, legend = Figure(layout="constrained"), dict[str, Line2D]()
     for index, panel in enumerate(panels):
         _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, 120 // columns)
         legend |= {series.label: Line2D([], [], **_look(series)) for series in panel.series}

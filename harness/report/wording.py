@@ -140,7 +140,7 @@ class Names:
         """Return the true displacement rank, which may exceed the `alpha` that the family was given."""
         alpha = row["alpha"] if alpha is None else alpha
         known = sorted((given, rank) for (family, given), rank in self._ranks.items() if family == row.get("family"))
-        return float(np.interp(alpha, *zip(*known, strict=True))) if known else float(alpha)
+        return float(np.interp(alpha, [given for given, _ in known], [rank for _, rank in known]) if known else alpha)
 
     def series(self, row: Keys) -> str:
         return f"{variant_name(row)} on {self.problem(row)}"

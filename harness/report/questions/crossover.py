@@ -57,11 +57,11 @@ def _extent(row: Keys) -> str:
         place = f"{symbol} = {interval(row, 'x', 0)}"
         return f"wins from {place}" if row["faster_above"] == row["method"] else f"loses from {place}"
     if not row["wins"] and not row["losses"]:
-        return f"ties from {span}"
+        return f"is within the noise from {span}"
     verb, sure = ("wins", row["wins"]) if row["wins"] else ("loses", row["losses"])
     if sure == row["sizes"]:
         return f"{verb} throughout {span}"
-    return f"{verb} at {sure} of {row['sizes']} points of {span}, and ties at the others"
+    return f"{verb} at {sure} of {row['sizes']} points of {span}, with the others within the noise"
 
 
 def _sentence(results: Analyses, row: Keys) -> str:
@@ -114,7 +114,9 @@ def _weaker(results: Analyses, first: Keys) -> Iterator[str]:
 
 def section(results: Analyses) -> Section | None:
     rows = [_in_true_ranks(results, row) for row in results.against_strongest.to_dict("records")]
-    rows.sort(key=lambda row: (row["variable"] != "n", results.prominence(row), styles.rank(row["method"])))
+    rows.sort(
+        key=lambda row: (row["variable"] != "n", results.prominence(row), row["n"] or 0, styles.rank(row["method"]))
+    )
     if not rows:
         return None
     answer, charts = _sentence(results, rows[0]), [ratios(results, variable) for variable in ("n", "alpha")]

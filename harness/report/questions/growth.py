@@ -1,7 +1,7 @@
 """Is it sub-quadratic?"""
 
 from collections.abc import Iterator
-from math import log
+from math import log, nan
 from operator import itemgetter
 
 import pandas as pd
@@ -158,14 +158,17 @@ def _false_names(results: Analyses, measure: str | None = None) -> tuple[int, in
 
 
 def _pulling_away(results: Analyses, fits: pd.DataFrame) -> Iterator[str]:
-    """Compare the first method that claims to be sub-quadratic with the strongest quadratic baseline."""
+    """Compare the first method that claims to be sub-quadratic with the quadratic baseline that goes the furthest."""
     for keys, own in by_prominence(results, _claimed(fits), PLACE)[:1]:
         cells = at(results.main_cells, keys).query("timeouts == 0")
         times = cells.pivot_table(index="n", columns="method", values="least", aggfunc="min")
-        method, controls = _methods(own)[0][0], list(filter(is_quadratic_baseline, times))
-        if method in times and controls and len(shared := times[[method, *controls]].dropna()) > 1:
-            control = shared[controls].iloc[-1].idxmin()
-            (start, first), (end, last) = (shared[control] / shared[method]).iloc[[0, -1]].items()
+        method = _methods(own)[0][0]
+        ratios = {
+            name: (times[name] / times.get(method, nan)).dropna() for name in filter(is_quadratic_baseline, times)
+        }
+        if ratios := {name: each for name, each in ratios.items() if len(each) > 1}:
+            control = min(ratios, key=lambda name: (-ratios[name].index[-1], ratios[name].iloc[-1]))
+            (start, first), (end, last) = ratios[control].iloc[[0, -1]].items()
             yield (
                 f"On {results.names.problem(keys)}, the quadratic {control} takes {factor(first)} times as long as "
                 f"{method} at n = {count(start)}, and {factor(last)} times at n = {count(end)}."

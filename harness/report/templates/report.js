@@ -26,7 +26,7 @@ function glyphs(plot, series) {
   if (kind === "wedges") {
     const angles = (turns) => turns.map((turn) => Math.PI / 2 + 1.99999 * Math.PI * turn);
     source.data = { ...series.columns, low: angles(series.columns.low), high: angles(series.columns.high) };
-    const shape = { x, y, start_angle: low, end_angle: high, radius: { value: 7.5, units: "screen" } };
+    const shape = { x, y, start_angle: low, end_angle: high, radius: { value: Math.min(7.5, window.innerWidth / 90), units: "screen" } };
     return { hovered: plot.wedge({ ...shape, source, fill_color: colour, line_color: null }), others: [] };
   }
   const others = kind === "line" ? [plot.varea({ x, y1: low, y2: high, source, fill_color: colour, fill_alpha: 0.15 }), line()] : [];

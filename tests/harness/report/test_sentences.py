@@ -85,6 +85,12 @@ def test_a_lead_within_the_noise_is_a_tie():
     assert [point.high - point.low for point in panel.series[0].points] == [0.5] * 3 + [1] * 7
 
 
+def test_nobody_wins_at_a_size_where_the_leader_did_not_run():
+    rows = series("flint", lambda n: 2 * n, SIZES) + series("pari", lambda n: 3 * n, SIZES)
+    rows += lifting(lambda n: n, [n for n in SIZES if n != 4096])
+    assert set(harness.fastest_methods(frame(rows))["method"]) == {"structured-inverse"}
+
+
 def test_advice_ends_where_another_method_wins():
     rows = lifting(lambda n: n) + series("bsgs", lambda n: n * (0.5 if n == 4096 else 2), SIZES, m_rule="auto")
     assert "from n = 8,192 to 131,072" in text(choice, rows)
