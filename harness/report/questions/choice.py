@@ -8,7 +8,7 @@ import pandas as pd
 
 from harness.analysis.series import SETUP, Keys, groups
 from harness.report import styles, tables
-from harness.report.analyses import PLACE, Analyses, at
+from harness.report.analyses import PLACE, Analyses
 from harness.report.charts import Axis, Chart, Point, Series
 from harness.report.questions.section import SIZES, Section, by_prominence, panel
 from harness.report.wording import count, factor, listing, seconds, several
@@ -17,6 +17,7 @@ from harness.trial.families import has_fixed_alpha
 
 # Sizes that are closer than this factor would hide each other on the map.
 _LEAST_STEP = 1.25
+_CLASSES = 3
 
 
 def _leaders(row: Keys) -> list[str]:
@@ -97,9 +98,13 @@ def _records(results: Analyses) -> tables.Table:
     return tables.Table("wins", "Wins, among the problems on which each method ran", ["method", *heads], rows)
 
 
-def _automatic(results: Analyses) -> Iterator[str]:
+def _delegating(results: Analyses) -> pd.DataFrame:
     cells = results.main_cells.query("timeouts == 0")
-    cells = cells[cells["method"].map(lambda name: bool(describe(name).delegates)).astype(bool)]
+    return cells[cells["method"].map(lambda name: bool(describe(name).delegates)).astype(bool)]
+
+
+def _automatic(results: Analyses) -> Iterator[str]:
+    cells = _delegating(results)
     best = results.fastest_methods[[*PLACE, "n", "seconds"]].rename(columns={"seconds": "best"})
     both = cells.astype({"field": object}).merge(best.astype({"field": object}), on=[*PLACE, "n"])
     for keys, own in groups(both.assign(ratio=both["least"] / both["best"].astype(float)), ["method"]):
@@ -110,11 +115,26 @@ def _automatic(results: Analyses) -> Iterator[str]:
         )
 
 
+def _families(results: Analyses) -> Iterator[str]:
+    """Say how the automatic choice does on the other families that ran at one size."""
+    cells = _delegating(results)
+    cells = cells[cells["family"].map(has_fixed_alpha).astype(bool)]
+    sizes = [pair for pair in groups(cells, ["method", "field", "target", "n", *SETUP]) if len(pair[1]) > _CLASSES]
+    for keys, own in sizes[-1:]:
+        first, *others = sorted(own.to_dict("records"), key=lambda row: results.names.place_of(row["family"]))
+        ends = (pick(others, key=lambda row: row["least"]) for pick in (min, max))
+        least, most = (f"{seconds(row['least'])} ({row['family']})" for row in ends)
+        yield (
+            f"{keys['method']} takes {seconds(first['least'])} on {results.names.problem(first)}, and from {least} "
+            f"to {most} on {len(others)} other families of that size."
+        )
+
+
 def _same_algorithm(results: Analyses) -> Iterator[str]:
     """Compare the methods that run one algorithm of the paper in different ways, each at its best m."""
     cells = results.timings.query("timeouts == 0 and least > 0")
     for keys, own in by_prominence(results, cells, PLACE)[:1]:
-        times = at(own, keys).pivot_table(index="n", columns="method", values="least", aggfunc="min")
+        times = own.pivot_table(index="n", columns="method", values="least", aggfunc="min")
         for first, second in combinations(sorted(times, key=styles.rank), 2):
             shared = (times[second] / times[first]).dropna()
             if describe(first).paper and describe(first).paper == describe(second).paper and len(shared):
@@ -136,5 +156,5 @@ def section(results: Analyses) -> Section | None:
         answer,
         [fastest_map(results)],
         [_records(results)],
-        [*_automatic(results), *_same_algorithm(results), *longest],
+        [*_automatic(results), *_families(results), *_same_algorithm(results), *longest],
     )

@@ -97,9 +97,11 @@ def _bound(results: Analyses) -> Iterator[str]:
 
 
 def _silent(results: Analyses, rates: pd.DataFrame) -> Iterator[str]:
-    for keys, cells in groups(rates, ["certificate"]):
+    for keys, cells in groups(rates, ["certificate", "target"]):
         draws, wrong, proved = (int(cells[column].sum()) for column in ("draws", "wrong", "wrong_certified"))
-        runs = f"{draws:,} bare runs" + ("" if keys["certificate"] else " with our certificate switched off")
+        runs = f"{draws:,} bare runs for the {keys['target']}" + (
+            "" if keys["certificate"] else " with our certificate switched off"
+        )
         if not wrong:
             yield f"None of {runs} gave a wrong answer."
             continue

@@ -185,7 +185,7 @@ def _verdict_on_operations(results: Analyses, fits: pd.DataFrame) -> Iterator[st
         bound = f"its bound n^{row['predicted']:.2f}" + (" log n" if row["log_power"] == 1 else "")
         bound += f" log^{row['log_power']} n" if row["log_power"] > 1 else ""
         endings = {CONSISTENT: f"fits {bound} and excludes n²", INCONSISTENT: f"breaks {bound}"}
-        controls = f" Of {tried} quadratic controls, {passed} pass that test." if tried else ""
+        controls = f" The quadratic controls pass that test in {passed} of {tried} tries." if tried else ""
         yield f"{growth}, which {endings.get(row['verdict'], f'leaves {bound} undecided')}.{controls}"
 
 
@@ -196,7 +196,7 @@ def _span(values: pd.Series) -> str:
 def _notes(results: Analyses) -> Iterator[str]:
     passed, tried = _false_names(results)
     if tried:
-        yield f"Under the false name of a sub-quadratic method, {passed} of {tried} series of quadratic methods pass."
+        yield f"Under the false name of a sub-quadratic method, quadratic methods pass in {passed} of {tried} tries."
     fits = results.exponents["n"]
     priced = fits[(fits["measure"] == PRICED) & (fits["stage"] == TOTAL) & fits["verdict"].notna()]
     for row in priced.to_dict("records"):

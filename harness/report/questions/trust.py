@@ -65,10 +65,10 @@ def section(results: Analyses) -> Section | None:
         "trust",
         "Can these figures be trusted?",
         _agreement(results),
+        tables=[tables.controls(results)],
         notes=list(_notes(results)),
         more_tables=[
             tables.claims(results),
-            tables.controls(results),
             tables.timings(results),
             tables.environments(results),
             tables.unfinished(results),
