@@ -8,6 +8,7 @@ import algos
 from tests.oracles import Oracle
 
 
+@pytest.mark.slow
 def test_galois_fields_keep_their_own_irreducible_polynomial():
     field = galois.GF(2**3, irreducible_poly="x^3 + x^2 + 1", compile="python-calculate")
     column = field([2, 7, 1, 5])

@@ -50,6 +50,7 @@ def test_an_interrupted_or_killed_driver(tmp_path, client, charlab, number):
     assert_resumes(tmp_path, client)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler(tmp_path, client):
     experiment = sabotaged(tmp_path, ["stalls"], SIZES)
     with scheduler(tmp_path) as (process, file), worker(file):

@@ -38,6 +38,7 @@ def test_users_code_reaches_a_worker_over_tls(tmp_path, charlab):
     assert statuses(harness.load(tmp_path / "run")) == {("honest", 6): "ok", ("flint", 6): "ok"}
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_is_refused_and_a_late_one_is_used(tmp_path):
     for package in ("algos", "harness"):
         shutil.copytree(ROOT / package, tmp_path / "other" / package)
