@@ -7,6 +7,7 @@ from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -36,6 +37,7 @@ _SETTINGS: Any = {
     "text.parse_math": False,
     "text.usetex": False,
 }
+_CHARACTERS_PER_INCH, _MARKER_CHARACTERS = 15, 8
 _BELOW: Any = "outside lower center"
 _MARKERS = {
     "circle": "o", "square": "s", "diamond": "d", "triangle": "^", "inverted_triangle": "v", "hex": "h", "star": "*",
@@ -89,15 +91,23 @@ def _draw_panel(axes: Axes, panel: Panel, title_width: int) -> None:
     axes.set_title(fill(panel.title, title_width))
 
 
+def _legend_columns(labels: list[str], inches: float) -> int:
+    """Return the most columns in which the labels fit the width. Each column is as wide as its longest label."""
+    lengths = np.array([len(label) + _MARKER_CHARACTERS for label in labels])
+    counts = range(1, len(labels) + 1)
+    widths = {count: sum(column.max() for column in np.array_split(lengths, count)) for count in counts}
+    return max((count for count in counts if widths[count] <= _CHARACTERS_PER_INCH * inches), default=1)
+
+
 def _figure(chart: Chart) -> Figure:
     panels = chart.panels[: chart.shown]
     columns = min(chart.columns, len(panels))
-    rows, width = -(-len(panels) // columns), 7.5 if columns == chart.columns == 1 or len(panels) == 1 else 10
+    rows, width = -(-len(panels) // columns), 8.5 if columns == 1 else 10
     figure, legend = Figure(layout="constrained"), dict[str, Line2D]()
     for index, panel in enumerate(panels):
         _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, 120 // columns)
         legend |= {series.label: Line2D([], [], **_look(series)) for series in panel.series}
-    across = max(1, min(len(legend), int(15 * width / (8 + max(map(len, legend))))))
+    across = _legend_columns(list(legend), width)
     figure.set_size_inches(width, rows * (3.8 if len(panels) == 1 else 2.9) + 0.2 * -(-len(legend) // across))
     figure.legend(list(legend.values()), list(legend), loc=_BELOW, ncols=across)
     return figure

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import dask
+import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
