@@ -1,7 +1,6 @@
 """What follows from an edit, tried on a copy of the packages."""
 
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -34,7 +33,8 @@ import json
 from algos import lab
 from harness.trial import fingerprints, provenance
 from harness.trial.spec import Trial
-codes = {name: fingerprints.of_trial(Trial("timing", name, "toeplitz", 2, 2)).code for name in lab.METHODS}
+names = [name for name in lab.METHODS if not lab.describe_method(name).requires]
+codes = {name: fingerprints.of_trial(Trial("timing", name, "toeplitz", 2, 2)).code for name in names}
 print(json.dumps(codes | {"installation": provenance.installation()}))
 """
 
@@ -62,6 +62,7 @@ def add_toy(copy):
     edit(copy / "algos/methods/registry.py", "_MODULES = (", '_MODULES = ("toy",')
 
 
+@pytest.mark.slow
 def test_a_new_method_takes_one_file_and_one_line(copy):
     add_toy(copy)
     (copy / "toy.toml").write_text('repeats = 1\n[grid]\nmethod = ["toy", "auto"]\nn = [40, 80, 160, 320]\n')
@@ -71,12 +72,8 @@ def test_a_new_method_takes_one_file_and_one_line(copy):
     assert "It claims to cost nothing." in (copy / "runs/toy/report.html").read_text()
     assert python(copy, "-c", "import charlab; print(charlab.theory.exponent('toy', 'hankel-like', 'n'))") == "3.0\n"
 
-    edit(copy / "algos/methods/dense_krylov.py", "outside.argmax()", "outside.argmin()")
-    planned = ["-m", "charlab", "run", "toy.toml", "--dry-run", "--redo", "outdated"]
-    assert re.search(r"timing trials +8 +4 +4", python(copy, *planned))
-    assert re.search(r"timing trials +8 +0 +8", python(copy, *planned, "--out", "new"))
 
-
+@pytest.mark.slow
 def test_an_edit_changes_the_code_of_just_the_methods_that_can_run_it(copy):
     codes = json.loads(python(copy, "-c", CODES))
     methods = codes.keys() - {"installation"}

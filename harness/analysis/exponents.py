@@ -116,7 +116,7 @@ def exponents(
     >>> import harness
     >>> trials = harness.load("results")
     >>> fits = exponents(trials.query("method == 'dense-hessenberg'"))
-    >>> fits.query("measure == 'operations' and stage == 'total'")["slope"].round(1).tolist()
+    >>> fits.query("measure == 'operations' and stage == 'total'")["slope"].round(1).unique().tolist()
     [3.0]
     """
     rows = []

@@ -1,9 +1,11 @@
 """Which stored trials `--redo` means."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pandas as pd
 
+import algos
 from harness.errors import HarnessError, excerpt, unknown
 from harness.text import field_order
 from harness.trial import fingerprints
@@ -26,7 +28,11 @@ def is_outdated(trials: pd.DataFrame) -> pd.Series:
     marks = pd.Series(False, trials.index)
     for values, rows in trials[trials["code"].notna()].groupby(CODE_KEYS, dropna=False):
         stored = {key: None if pd.isna(value) else value for key, value in zip(CODE_KEYS, values, strict=True)}
-        marks[rows.index] = stored["code"] != fingerprints.of_trial(Trial.of(stored | {"field": 0, "alpha": 0})).code
+        # The code of a library that is not installed is unknown, and its trials could not be redone.
+        with suppress(algos.UnsupportedError):
+            marks[rows.index] = (
+                stored["code"] != fingerprints.of_trial(Trial.of(stored | {"field": 0, "alpha": 0})).code
+            )
     return marks
 
 

@@ -40,6 +40,7 @@ def run(tmp_path, client, charlab):
     return run
 
 
+@pytest.mark.slow
 def test_an_edit_makes_new_trials_and_old_rows_keep_their_code(run, tmp_path, charlab):
     outcome, wrong = run("-1")
     assert outcome.code == 1 and wrong["status"].value_counts().to_dict() == {"ok": 4, "wrong": 4}

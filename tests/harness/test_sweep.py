@@ -53,6 +53,7 @@ def test_a_disagreement_is_settled_by_the_oracle(tmp_path, client, caplog):
     assert dict(zip(trials["method"], trials["status"], strict=True)) == {"bsgs": "wrong", "flint": "ok"}
 
 
+@pytest.mark.slow
 def test_a_failure_study_stops_at_its_rule_and_every_failure_replays(tmp_path, client, charlab):
     grid = {"method": "structured-inverse", "field": [2, 998244353], "n": 12, "m": 3}
     trials = harness.run({"kind": "failure", "max_trials": 150, "max_failures": 20, "grid": grid}, tmp_path, client)

@@ -52,6 +52,7 @@ def every_matrix(q, n):
 
 
 @pytest.mark.parametrize(("q", "largest"), [(2, 6), (3, 4)])
+@pytest.mark.slow
 def test_every_small_toeplitz_and_hankel_matrix(q, largest):
     oracle = Oracle(q)
     for n in range(1, largest + 1):
@@ -73,7 +74,7 @@ def test_every_family_by_the_structured_routes(family, q, never_dense):
     assert "dense-krylov" not in charpoly.route + minpoly.route
 
 
-@pytest.mark.parametrize("q", [4, 3**5])
+@pytest.mark.parametrize("q", [4, pytest.param(3**5, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("family", ["identity", "nilpotent", "low-rank-hankel", "banded-1"])
 def test_extension_fields_by_the_structured_routes(family, q, never_dense):
     assert "dense-krylov" not in assert_right(draw(family, q, 19), Oracle(q))[0].route

@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,8 @@ import pytest
 
 import harness
 from harness.analysis import tuning
-from harness.store import locking
+from harness.store import locking, writing
+from harness.trial import fingerprints
 from harness.trial.provenance import describe_cpu
 from tests.harness.synthetic import frame, row
 
@@ -142,3 +144,17 @@ def test_disabling_the_compiler_is_explained():
     command, environment = [sys.executable, "-m", "harness", "charpoly"], os.environ | {"NUMBA_DISABLE_JIT": "1"}
     finished = subprocess.run(command, input="[1]", env=environment, capture_output=True, text=True)
     assert finished.returncode == 2 and "NUMBA_DISABLE_JIT" in finished.stderr and "Traceback" not in finished.stderr
+
+
+def test_redo_outdated_selects_only_trials_whose_code_changed(tmp_path, charlab):
+    experiment, folder = tmp_path / "two.toml", tmp_path / "run"
+    experiment.write_text('repeats = 1\n[grid]\nmethod = ["flint", "dense-krylov"]\nn = 4\n')
+    planned = ("run", experiment, "--out", folder, "--dry-run", "--redo", "outdated")
+    assert re.search(r"timing trials +2 +0 +2", charlab(*planned).out)
+    current = fingerprints.of_trial(row("flint", 4).trial).code
+    with writing.writer(folder, "two", {}) as writer:
+        writer.append(
+            [row("flint", 4, 1.0, code=current), row("dense-krylov", 4, 1.0, code="old"), row("pari", 4, 1.0)]
+        )
+    assert re.search(r"timing trials +2 +1 +1", charlab(*planned).out)
+    assert re.search(r"timing trials +2 +2 +0", charlab(*planned, "flint").out)

@@ -29,6 +29,7 @@ def assert_resumes(folder, client, done_before=(4, 5)):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_an_interrupted_or_killed_driver(tmp_path, client, charlab, number):
     experiment, out = sabotaged(tmp_path, ["stalls"], SIZES), tmp_path / "run"
     with started(*CHARLAB, "run", experiment, "--out", out, "--workers", 1) as driver:
@@ -64,6 +65,7 @@ def test_a_lost_scheduler(tmp_path, client):
     assert_resumes(tmp_path, client)
 
 
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more(tmp_path, client):
     """A limit on file size makes the kernel refuse a write half way, as a full disk does, and needs no mount."""
     experiment, address = sabotaged(tmp_path, ["stalls"], SIZES), client.scheduler.address

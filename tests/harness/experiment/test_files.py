@@ -61,6 +61,8 @@ def test_an_axis_multiplies_only_the_methods_and_families_that_have_it():
 
 
 @pytest.mark.parametrize("name", shipped_studies())
-def test_every_shipped_study_has_a_plan(name, tmp_path, charlab):
+def test_every_shipped_study_has_a_plan(name, tmp_path, charlab, monkeypatch):
+    # A plan runs nothing, so the other libraries need not be installed.
+    monkeypatch.setattr("algos.methods.description._installed", lambda method, distribution: distribution)
     outcome = charlab("run", name, "--dry-run", "--out", tmp_path / "run")
     assert outcome.code == 0 and "unknown until some have run" in outcome.out and not (tmp_path / "run").exists()
