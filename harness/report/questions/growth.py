@@ -161,7 +161,7 @@ def _pulling_away(results: Analyses, fits: pd.DataFrame) -> Iterator[str]:
     """Compare the first method that claims to be sub-quadratic with the quadratic baseline that goes the furthest."""
     for keys, own in by_prominence(results, _claimed(fits), PLACE)[:1]:
         cells = at(results.main_cells, keys).query("timeouts == 0")
-        times = cells.pivot_table(index="n", columns="method", values="least", aggfunc="min")
+        times = cells.pivot_table(index="n", columns="method", values="seconds", aggfunc="min")
         method = _methods(own)[0][0]
         ratios = {
             name: (times[name] / times.get(method, nan)).dropna() for name in filter(is_quadratic_baseline, times)
