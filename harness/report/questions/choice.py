@@ -110,8 +110,9 @@ def _automatic(results: Analyses) -> Iterator[str]:
     for keys, own in groups(both.assign(ratio=both["least"] / both["best"].astype(float)), ["method"]):
         worst = own.loc[own["ratio"].idxmax()].to_dict()
         yield (
-            f"{keys['method']} takes {own['ratio'].median():.2f} times as long as the fastest method in the median of "
-            f"{several(len(own), 'problem')}, and at worst {worst['ratio']:.2f} times ({results.names.problem(worst)})."
+            f"{keys['method']} takes {own['ratio'].median():.2f} times as long as the fastest method that ran, "
+            f"in the median of {several(len(own), 'problem')}, "
+            f"and at worst {worst['ratio']:.2f} times ({results.names.problem(worst)})."
         )
 
 

@@ -65,12 +65,12 @@ def _extent(row: Keys) -> str:
 
 
 def _sentence(results: Analyses, row: Keys) -> str:
-    rivals, symbol = row["baselines"].split(" "), row["variable"].replace("alpha", "α")
-    rival = row["baseline_at_top"] if row["baselines"] == row["baseline_at_top"] else "the strongest baseline"
-    if len(rivals) > 1 and pd.notna(row["baseline_at_crossing"]):
-        rival += f", which there is {row['baseline_at_crossing']}"
+    symbol, is_alone = row["variable"].replace("alpha", "α"), row["baselines"] == row["baseline_at_top"]
+    rival = row["baseline_at_top"] if is_alone else "the strongest baseline that ran"
+    crossed = row["baseline_at_crossing"]
+    there = "" if is_alone or pd.isna(crossed) else f", where it is level with {crossed}"
     return (
-        f"On {results.names.problem(row)}, {row['method']} {_extent(row)} against {rival}; at {symbol} = "
+        f"On {results.names.problem(row)}, against {rival}, {row['method']} {_extent(row)}{there}; at {symbol} = "
         f"{count(row['x_max'])} it is {speed(row, 'last_ratio')} {row['baseline_at_top']}."
     )
 
