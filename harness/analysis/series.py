@@ -27,6 +27,11 @@ MIN_SWEEP = 3
 Keys = dict[str, Any]
 
 
+def in_symbols(text: str) -> str:
+    """Write the names of variables as readers know them."""
+    return text.replace("alpha", "α")
+
+
 def without(keys: Sequence[str], *dropped: str) -> list[str]:
     return [key for key in keys if key not in dropped]
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from harness.analysis.growth import LEAST_POINTS, LEAST_RANGE, SPAN, Growth
 from harness.analysis.regression import Interval
+from harness.analysis.series import in_symbols
 
 CONSISTENT, INCONSISTENT, UNDECIDED = "consistent", "inconsistent", "undecided"
 
@@ -35,7 +36,7 @@ class Claim(NamedTuple):
 
     @property
     def symbol(self) -> str:
-        return "α" if self.variable == "alpha" else self.variable
+        return in_symbols(self.variable)
 
     @property
     def rival_power(self) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis.series import Keys, variant_name
+from harness.analysis.series import Keys, in_symbols, variant_name
 from harness.report import styles
 from harness.report.analyses import Analyses
 from harness.report.wording import MISSING, count, interval, number, seconds
@@ -51,7 +51,7 @@ def claims(results: Analyses) -> Table:
         "Every verdict on a claim, with its reason",
         results.claims,
         {
-            "claim": lambda row: row["claim"].replace("alpha", "α"),
+            "claim": lambda row: in_symbols(row["claim"]),
             **_subject(results),
             "measure": itemgetter("measure"),
             "range": _extent,
@@ -75,7 +75,7 @@ def _flags(row: Keys) -> str:
 
 
 def exponents(results: Analyses, variable: str, *, by_stage: bool) -> Table:
-    fits, symbol = results.exponents[variable], variable.replace("alpha", "α")
+    fits, symbol = results.exponents[variable], in_symbols(variable)
     fits = fits[((fits["stage"] != "total") == by_stage) & (fits["points"].astype(float) > 2)]
     return table(
         f"exponents-in-{variable}-by-stage" if by_stage else f"exponents-in-{variable}",
@@ -194,7 +194,7 @@ def best_block_sizes(results: Analyses) -> Table:
 
 def crossovers(results: Analyses, kind: str, variable: str = "n") -> Table:
     found = results.crossovers if variable == "n" else results.crossovers_in_alpha
-    symbol, name = variable.replace("alpha", "α"), "crossovers" if variable == "n" else "crossovers-in-alpha"
+    symbol, name = in_symbols(variable), "crossovers" if variable == "n" else "crossovers-in-alpha"
 
     if variable == "alpha":
         records = found.to_dict("records")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from harness.analysis.series import SERIES, Keys, groups, in_sweep_of_m, without
+from harness.analysis.series import SERIES, Keys, groups, in_sweep_of_m, in_symbols, without
 from harness.analysis.verdicts import INCONSISTENT
 from harness.report import styles, tables
 from harness.report.analyses import PLACE, Analyses
@@ -47,7 +47,7 @@ def _growth(results: Analyses) -> Iterator[str]:
         judged = f", against {number(row['predicted'], 2)}: {row['verdict']}" if pd.notna(row["predicted"]) else ""
         yield (
             f"The best m in {row['measure']} of {row['method']} on {results.names.problem(row)} has the exponent "
-            f"{interval(row, 'slope', 2)} in {row['variable'].replace('alpha', 'α')}{judged}."
+            f"{interval(row, 'slope', 2)} in {in_symbols(row['variable'])}{judged}."
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.regression import t_quantile
-from harness.analysis.series import Keys, groups
+from harness.analysis.series import Keys, groups, in_symbols
 from harness.analysis.strongest import Contest
 from harness.report import styles, tables
 from harness.report.analyses import PLACE, Analyses
@@ -51,7 +51,7 @@ def _in_true_ranks(results: Analyses, row: Keys) -> Keys:
 
 def _extent(row: Keys) -> str:
     """Say where the method leads. Only sure leads count, and the whole range is claimed only if every size shows it."""
-    symbol = row["variable"].replace("alpha", "α")
+    symbol = in_symbols(row["variable"])
     span = f"{symbol} = {count(row['x_min'])} to {count(row['x_max'])}"
     if row["outcome"] == "crossing":
         place = f"{symbol} = {interval(row, 'x', 0)}"
@@ -64,8 +64,13 @@ def _extent(row: Keys) -> str:
     return f"{verb} at {sure} of {row['sizes']} points of {span}, with the others within the noise"
 
 
+def _has_one_baseline(row: Keys) -> bool:
+    return bool(row["baselines"] == row["baseline_at_top"])
+
+
 def _sentence(results: Analyses, row: Keys) -> str:
-    symbol, is_alone = row["variable"].replace("alpha", "α"), row["baselines"] == row["baseline_at_top"]
+    symbol = in_symbols(row["variable"])
+    is_alone = _has_one_baseline(row)
     rival = row["baseline_at_top"] if is_alone else "the strongest baseline that ran"
     crossed = row["baseline_at_crossing"]
     there = "" if is_alone or pd.isna(crossed) else f", where it is level with {crossed}"
@@ -77,7 +82,7 @@ def _sentence(results: Analyses, row: Keys) -> str:
 
 def _table(results: Analyses, rows: list[Keys], variable: str) -> tables.Table:
     rows = [row for row in rows if row["variable"] == variable]
-    symbol = variable.replace("alpha", "α")
+    symbol = in_symbols(variable)
     columns: tables.Columns = {
         "problem": results.names.problem,
         "method": lambda row: row["method"],
@@ -104,7 +109,7 @@ def _weaker(results: Analyses, first: Keys) -> Iterator[str]:
     """Say how the first method does against each single baseline, after the strongest has been named."""
     found = results.crossovers
     for keys, own in groups(found[found["outcome"] == "crossing"], PLACE):
-        if all(keys[key] == first[key] for key in PLACE) and first["baselines"] != first["baseline_at_top"]:
+        if all(keys[key] == first[key] for key in PLACE) and not _has_one_baseline(first):
             own = own[own["faster_above"] == first["method"]].sort_values("n", ascending=False)
             own = own[own["faster_below"].isin(first["baselines"].split())].drop_duplicates("faster_below")
             if len(own):

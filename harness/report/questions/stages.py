@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from harness.analysis.curves import TOTAL
-from harness.analysis.series import SERIES, Keys, groups, stage_columns
+from harness.analysis.series import SERIES, Keys, groups, in_symbols, stage_columns
 from harness.analysis.verdicts import INCONSISTENT
 from harness.report import styles, tables
 from harness.report.analyses import Analyses
@@ -76,7 +76,7 @@ def broken_bounds(results: Analyses) -> Iterator[str]:
             yield (
                 f"The stage {keys['stage']} of {keys['method']} breaks its bound in {len(broken)} of {len(own)} fits, "
                 f"at worst with {number(worst['slope'], 2)} against {number(worst['predicted'], 2)} "
-                f"({worst['measure']} in {worst['variable'].replace('alpha', 'α')})."
+                f"({worst['measure']} in {in_symbols(worst['variable'])})."
             )
 
 
