@@ -1,4 +1,7 @@
-"""The tutorial, followed word for word in an empty folder."""
+"""The tutorial, followed word for word in an empty folder.
+
+Its output is compared, so the page may show only text that does not depend on measured times.
+"""
 
 import doctest
 import os

@@ -5,9 +5,13 @@ from tests.harness.support import is_gone, sabotaged, statuses, wait_for
 
 
 def test_each_fault_becomes_a_row_and_is_tried_again_when_it_may_succeed(tmp_path, client):
-    methods = ["holds_the_gil", "eats_memory", "segfaults", "raises", "flint"]
-    out, memory = tmp_path / "run", 'memory = "200MiB"'
-    first = harness.run(sabotaged(tmp_path, methods, [8, 9], 3, memory), out, client)
+    def run(seconds):
+        # Only the method that hangs gets a short limit, so that a busy machine changes no status.
+        methods, out = ["eats_memory", "segfaults", "raises", "flint"], tmp_path / "run"
+        harness.run(sabotaged(tmp_path, ["holds_the_gil"], [8, 9], seconds), out, client)
+        return harness.run(sabotaged(tmp_path, methods, [8, 9], more='memory = "200MiB"'), out, client)
+
+    first = run(1)
     assert statuses(first) == {
         ("holds_the_gil", 8): "timeout", ("holds_the_gil", 9): "skipped",
         ("eats_memory", 8): "out-of-memory", ("eats_memory", 9): "skipped",
@@ -20,10 +24,10 @@ def test_each_fault_becomes_a_row_and_is_tried_again_when_it_may_succeed(tmp_pat
     assert "limit at n = 8" in messages["skipped"]
 
     (tmp_path / "mended").touch()
-    second = statuses(harness.run(tmp_path / "experiment.toml", out, client))
+    second = statuses(run(1))
     assert second == statuses(first) | {(name, n): "ok" for name in ("segfaults", "raises") for n in (8, 9)}
 
-    third = harness.run(sabotaged(tmp_path, methods, [8, 9], 30, memory), out, client)
+    third = run(300)
     assert statuses(third) == second | {("holds_the_gil", 8): "ok", ("holds_the_gil", 9): "ok"}
     untouched = [set(trials["serial"][trials["method"] == "flint"]) for trials in (first, third)]
     assert untouched[0] == untouched[1]
