@@ -74,9 +74,13 @@ def _sentence(results: Analyses, row: Keys) -> str:
     rival = row["baseline_at_top"] if is_alone else "the strongest baseline that ran"
     crossed = row["baseline_at_crossing"]
     there = "" if is_alone or pd.isna(crossed) else f", where it is level with {crossed}"
+    at_top = f"is {speed(row, 'last_ratio')} {row['baseline_at_top']}"
+    # A sure lead needs more than the ratio's own interval, so the two halves of the sentence could disagree.
+    if not row["wins"] and not row["losses"]:
+        at_top = f"took {number(row['last_ratio'])} times as long as {row['baseline_at_top']}, which may be chance"
     return (
         f"On {results.names.problem(row)}, against {rival}, {row['method']} {_extent(row)}{there}; at {symbol} = "
-        f"{count(row['x_max'])} it is {speed(row, 'last_ratio')} {row['baseline_at_top']}."
+        f"{count(row['x_max'])} it {at_top}."
     )
 
 

@@ -137,7 +137,7 @@ def _answer(results: Analyses, fits: pd.DataFrame) -> str:
             return "The series have too few sizes to say."
         first = by_prominence(results, times, PLACE)[0][1].to_dict("records")
         slopes = listing(f"{interval(row, 'slope', 2)} for {variant_name(row)}" for row in first[:4])
-        return f"No method here claims to be, so there is no verdict: the slope of the time is {slopes}."
+        return f"No method here claims to be sub-quadratic: the slope of the time is {slopes}."
     words = set(claimed["verdict"])
     if CONSISTENT in words:
         opening = "Yes" if len(words) == 1 else "In part"

@@ -36,7 +36,9 @@ def test_yes_needs_every_series(exponents, opening):
 
 
 def test_a_quadratic_method_with_a_low_slope_is_not_called_sub_quadratic():
-    assert text(growth, series("bsgs", lambda n: n**1.14 / 1e4, m_rule="auto")).startswith("No method here claims")
+    assert text(growth, series("bsgs", lambda n: n**1.14 / 1e4, m_rule="auto")).startswith(
+        "No method here claims to be sub-quadratic"
+    )
 
 
 def test_the_first_screen_shows_the_least_favourable_series():
@@ -51,6 +53,17 @@ def test_a_lead_with_a_gap_is_not_over_the_whole_range():
     assert "wins throughout n = 256 to 131,072" in text(crossover, rival + lifting(lambda n: n / 2))
     with_gap = text(crossover, rival + lifting(lambda n: n if n == 4096 else n / 2))
     assert "throughout" not in with_gap and "wins at 9 of 10 points" in with_gap
+
+
+def test_a_ratio_within_the_noise_is_not_stated_as_a_fact():
+    def found(scatter):
+        cells = [(n, repeat) for n in (32, 64, 128) for repeat in (0, 1)]
+        rows = [row("wiedemann", n, 1.0, repeat=repeat) for n, repeat in cells]
+        rows += [row("mine:f", n, 24 * scatter ** (2 * repeat - 1), repeat=repeat) for n, repeat in cells]
+        return text(crossover, rows)
+
+    assert "loses throughout n = 32 to 128; at n = 128 it is 24 times as slow as wiedemann." in found(1.1)
+    assert "within the noise" in found(2) and "24 times as long as wiedemann, which may be chance" in found(2)
 
 
 def test_a_win_is_against_the_strongest_baseline():
